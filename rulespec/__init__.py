@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from rulespec.commands.template import template
     from rulespec.domains.punching.design import design
     from rulespec.domains.punching.perimeter import perimeter
+    from rulespec.domains.punching.plate import plate
     from rulespec.errors import CodeError, RulespecError, TableError
     from rulespec.reports.result import Result
     from rulespec.studies.uncertainty import model_uncertainty
@@ -53,6 +54,7 @@ _HOMES = {
     "load": "commands.arguments",
     "model_uncertainty": "studies.uncertainty",
     "perimeter": "domains.punching.perimeter",
+    "plate": "domains.punching.plate",
     "read_table": "commands.reading",
     "reconcile": "commands.reconcile",
     "reliability": "commands.reliability",
@@ -81,6 +83,7 @@ __all__ = [
     "load",
     "model_uncertainty",
     "perimeter",
+    "plate",
     "read_table",
     "reconcile",
     "reliability",

@@ -20,6 +20,7 @@ from rulespec.cli.options import command
         options.settings,
         options.table,
     ),
+    reports_progress=True,
     usual_units="own",
 )
 def explain() -> None:

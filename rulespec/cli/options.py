@@ -196,7 +196,7 @@ def deliver(result: "Result", format: str | None, output: Mapping[Path, dict[str
 
 
 class _ProgressLine:
-    """Appears only once a run has taken a while, and wipes itself at the end."""
+    """Appears once a run has taken a while, or reports 0 done. It wipes itself at the end."""
 
     def __init__(self) -> None:
         self.next_at, self.visible = time.monotonic() + _QUIET_SECONDS, False
@@ -204,7 +204,7 @@ class _ProgressLine:
     def __call__(self, done: int, total: int) -> None:
         if done >= total:
             print(f"\r{' ' * 50}\r" if self.visible else "", end="", file=sys.stderr, flush=True)
-        elif time.monotonic() >= self.next_at:
+        elif not done or time.monotonic() >= self.next_at:
             self.next_at, self.visible = time.monotonic() + 0.1, True
             bar = "#" * (30 * done // total)
             print(f"\r[{bar:<30}] {done / total:4.0%}", end="", file=sys.stderr, flush=True)

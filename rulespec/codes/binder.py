@@ -240,14 +240,15 @@ class Binder:
             return term
         if name in SEARCHES and name not in self.scope:
             return self._call_search(expr)
-        if name in functions and functions[name].offers:
+        step = self.scope.get(name)
+        is_function = name in functions and not (step and step.definition.arguments)
+        if is_function and functions[name].offers:
             return self._call_over_points(expr, functions[name])
         args = self._all(expr.args)
-        if name in functions:
+        if is_function:
             if functions[name].is_foreign and any(arg.pointwise for arg in args):
                 raise Misfit(f"the arguments of {name} cannot vary from point to point")
             return self._apply(expr, name, args)
-        step = self.scope.get(name)
         if step is None:
             hint = (
                 "write ln"

@@ -14,7 +14,8 @@ from rulespec.language.units import is_unit, parse_unit
 
 # Stands in for a formula whose fault is reported already.
 BROKEN = Expr("broken")
-FORMULA_FIELDS = ("when", "expr", "resistance", "plot_against")
+PLOT_FIELDS = ("plot_against", "plot_beside")
+FORMULA_FIELDS = ("when", "expr", "resistance", *PLOT_FIELDS)
 
 
 # A TOML value, kept as it is until its variable's unit and options are known.
@@ -100,7 +101,7 @@ class Definition:
     def refers(self, part: Expr) -> bool:
         """Whether a part of its formulas takes a name from the code around it."""
         if part.kind == "call":
-            return part.text not in self.toolkit.functions and part.text not in SPECIAL_FORMS
+            return part.text not in self.toolkit.reserved and part.text not in SPECIAL_FORMS
         return part.kind == "name" and part.text not in self.arguments
 
     def says_the_same(self, other: "Definition") -> bool:
@@ -207,6 +208,7 @@ class Check(Definition):
 
     resistance: Expr | None = None
     plot_against: Expr | None = None
+    plot_beside: Expr | None = None
 
 
 @frozen(eq=False, slots=False, kw_only=True)
@@ -291,6 +293,7 @@ class Document:
     units: str = ""
     caption: str = ""
     edition: str = ""
+    commands: Mapping[str, str] = field(factory=dict)
 
 
 SPECIAL_FORMS = {

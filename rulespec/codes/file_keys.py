@@ -119,6 +119,7 @@ SECTIONS: dict[str, KeyTable] = {
         "effect": Key("formula", "What the actions cause"),
         "resistance": Key("formula", "What the effect may reach"),
         "plot_against": Key("formula", "`explain` draws both against this as the load grows"),
+        "plot_beside": Key("formula", "A second value of that kind, to draw the effect against"),
         **(_WHEN | _ASSUMING | _MEMBER),
     },
     "limits": {
@@ -143,6 +144,7 @@ FILE: KeyTable = {
     "edition": Key("text", "Which part of a clause is its own, where clauses name several"),
     "units": Key("text", "The units that the standard is written in", ("si", "us")),
     "id_headers": Key("texts", "The headers that a column of ids may have, best first"),
+    "commands": Key("text table", "For a domain's own command, the code whose rules it needs"),
     "main_check": Key("text", "The check whose resistance `study --measured` compares with"),
     "trends": Key("table", "What `study` plots the ratio against"),
     "same_test": Key("table", "How to tell that two tables hold the same test"),

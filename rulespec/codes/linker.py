@@ -11,6 +11,7 @@ from rulespec.codes import typing_rules as rules
 from rulespec.codes.binder import Binder, Context
 from rulespec.codes.definitions import (
     BROKEN,
+    PLOT_FIELDS,
     Check,
     Definition,
     Limit,
@@ -182,8 +183,10 @@ def _bind_verdict(binder: Binder, assuming: Binder) -> Step:
         if binder.checking(sides[1].expr, lambda: rules.shared_type(sides, verb)):
             operation = OPERATIONS["utilisation"]
             binder.checking(body.expr, lambda: rules.of_call("a check", operation, sides))
-        if axis := parts.get("plot_against"):
-            binder.checking(axis.expr, lambda: rules.require_number(axis))
+        if axes := [parts[name] for name in PLOT_FIELDS if name in parts]:
+            binder.checking(axes[0].expr, lambda: rules.require_number(axes[0]))
+            verb = "draw {0} and {1} along one axis"
+            binder.checking(axes[-1].expr, lambda: rules.shared_type(axes, verb))
         ratio = Expr("binary", "/", tuple(side.expr for side in sides))
         node = graph.add("utilisation", *(side.node for side in sides))
         body, idle = binder.term(ratio, node, types.PLAIN, sides), Expr("number", "0")

@@ -57,7 +57,8 @@ def meant_by(entry: str, place: Place, donor: Code, known: Mapping[str, Criterio
     }
     name = entry.removeprefix("rules.")
     for criterion in criteria.values():
-        if criterion.outputs[:1] == (name,) and not set(criterion.outputs[1:]) - {criterion.scale}:
+        others = set(criterion.outputs[1:]) - {criterion.scale, *donor.vocabulary.definitions}
+        if criterion.outputs[:1] == (name,) and not others:
             return criterion
     for criterion in (c for c in criteria.values() if c.scale == name):
         hint = f"take {criterion.name}, which converts it"

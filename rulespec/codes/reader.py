@@ -113,6 +113,7 @@ class _Reader(KeyChecker):
             top.get("units", ""),
             top.get("caption", ""),
             top.get("edition", ""),
+            top.get("commands", {}),
         )
 
     def likenesses(
@@ -212,7 +213,7 @@ class _Reader(KeyChecker):
                 # Its unit and options may be inherited, so composition reads this value.
                 fields["expr"] = None
                 fields["written"] = (fields.pop(key), place if is_short else place / key)
-            elif key in (*_FIELD_OF_KEY, "when", "resistance", "plot_against"):
+            elif key in (*_FIELD_OF_KEY, "when", "resistance", *model.PLOT_FIELDS):
                 del fields[key]
                 fields[_FIELD_OF_KEY.get(key, key)] = self.formula(value, place / key)
             elif key == "assuming":
@@ -299,8 +300,8 @@ class _Reader(KeyChecker):
             self.report(place / "kind", message, f"use {listing(kinds, 'or')}")
 
     def check_name(self, name: str, place: Place, is_function: bool) -> None:
-        is_taken = name in self.toolkit.offered or (
-            is_function and (name in self.toolkit.functions or name in model.SPECIAL_FORMS)
+        is_taken = self.toolkit.offered.get(name) in self.toolkit.reserved or (
+            is_function and (name in self.toolkit.reserved or name in model.SPECIAL_FORMS)
         )
         if not _NAME.fullmatch(name):
             hint = "use letters, digits and _, and begin with a letter"

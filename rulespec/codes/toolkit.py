@@ -94,6 +94,11 @@ class Toolkit:
         return arithmetic.FUNCTIONS | own
 
     @cached_property
+    def reserved(self) -> frozenset[str]:
+        """The functions whose names no code can give to functions of its own."""
+        return frozenset(name for name, f in self.functions.items() if not f.yields)
+
+    @cached_property
     def offered(self) -> dict[str, str]:
         """The names that have a value only inside a call, each with that function's name."""
         return {point: name for name, f in self.own_functions.items() for point in f.offers}

@@ -11,6 +11,7 @@ from rulespec.codes.terms import Step
 from rulespec.commands.arguments import requests_of
 from rulespec.commands.reading import TableOptions, for_each, table_for
 from rulespec.errors import CodeError, RulespecError, TableError, suggestion
+from rulespec.evaluation.batches import Progress
 from rulespec.evaluation.envelope import governing_rows
 from rulespec.evaluation.frame import Frame
 from rulespec.language.units import NUMBER, OWN_UNITS, require_system, system_of
@@ -41,6 +42,7 @@ def explain(
     units: str = "si",
     project: str | None = None,
     date: str | None = None,
+    progress: Progress | None = None,
     **options: Unpack[TableOptions],
 ) -> Result:
     """The sheet of the row with that id. Of several it takes the worst, or `ID#2` the second.
@@ -58,7 +60,10 @@ def explain(
     show = [key] if key and _has_plain_value(loaded.steps[key]) else []
     chosen, notes = read if row is None else read.rows(_rows_named(read, row)), []
     (verdicts,) = for_each(
-        requests, read, lambda r: r.verdicts(chosen, show, try_readings=True), options
+        requests,
+        read,
+        lambda r: r.verdicts(chosen, show, True, progress, try_readings=True),
+        options,
     )
     worst = governing_rows(verdicts)[0]
     if row is not None and len(chosen) > 1:

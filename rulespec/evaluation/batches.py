@@ -27,8 +27,12 @@ def run_batches(
     """`work` may be cut short and rerun on parts of a batch, so it must record its results last."""
     if len(inputs) > ROWS_PER_BATCH:
         _keep_freed_memory()
-    waiting = list(_batches(inputs, graph.inputs_below(roots)))[::-1]
+    roots = list(roots)
+    most = most_rows(graph, graph.below(roots))
+    waiting = list(_batches(inputs, graph.inputs_below(roots), most or ROWS_PER_BATCH))[::-1]
     done = 0
+    if progress and most:
+        progress(0, len(inputs))
     while waiting:
         frame = Frame(graph, inputs, waiting.pop())
         try:
@@ -39,6 +43,12 @@ def run_batches(
         done += len(frame)
         if progress:
             progress(done, len(inputs))
+
+
+def most_rows(graph: Graph, numbers: Iterable[int]) -> int | None:
+    """The least limit that any of these nodes sets on a batch."""
+    used = map(graph.operations.get, {graph.nodes[number].op for number in numbers})
+    return min((own.most_rows for own in used if own and own.most_rows), default=None)
 
 
 def _keep_freed_memory() -> None:
@@ -59,7 +69,7 @@ def evaluate_numbers(code: Code, inputs: Inputs, roots: Iterable[int]) -> dict[i
     return results
 
 
-def _batches(inputs: Inputs, names: Iterable[str]) -> Iterator[Array | slice]:
+def _batches(inputs: Inputs, names: Iterable[str], size: int) -> Iterator[Array | slice]:
     count = len(inputs)
     key = np.zeros((), dtype=np.int64)
     for column in filter(None, map(inputs.values.get, names)):
@@ -68,11 +78,11 @@ def _batches(inputs: Inputs, names: Iterable[str]) -> Iterator[Array | slice]:
         if np.ndim(column.given) and (column.options or column.data.dtype == object):
             key = key * 2 + column.given
     if not key.ndim:
-        for start in range(0, count, ROWS_PER_BATCH):
-            yield slice(start, min(start + ROWS_PER_BATCH, count))
+        for start in range(0, count, size):
+            yield slice(start, min(start + size, count))
         return
     order = np.argsort(
         key.astype(np.uint16) if 0 <= key.min() <= key.max() < 2**16 else key, kind="stable"
     )
     for group in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-        yield from np.array_split(group, -(-len(group) // ROWS_PER_BATCH))
+        yield from np.array_split(group, -(-len(group) // size))

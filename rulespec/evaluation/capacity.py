@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rulespec.evaluation import windows
+from rulespec.evaluation.batches import most_rows
 from rulespec.evaluation.frame import Frame
 from rulespec.graph import monotony, scaling
 from rulespec.graph.nodes import Graph
@@ -50,6 +51,9 @@ class LoadSearch:
         self.dependent = scaling.depending_on(graph, [*checks, *also], loads)
         self.loads = self.dependent.intersection(loads)
         self._degrees = scaling.degrees_below(graph, checks, loads, given)
+        # A slow step that depends only on the actions' proportions is the same at every load.
+        steady = (number for number in self.dependent if self._degrees.get(number) == 0)
+        self.dependent -= {number for number in steady if most_rows(graph, [number])}
         self.is_proportional = all(scaling.is_proportional(self._degrees[c]) for c in checks)
 
     def utilisation(self, frame: Frame) -> Array:

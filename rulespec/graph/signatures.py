@@ -35,6 +35,10 @@ class Operation(NamedTuple):
     # It is a domain's: it takes whole batches, and is never worked out at load.
     is_foreign: bool = False
     is_positive: bool = False
+    # A code may have a rule of its own by this name, or by one that it offers, which then wins.
+    yields: bool = False
+    # It is slow or large, so that no more rows than this should be run together.
+    most_rows: int | None = None
 
     def slot(self, index: int) -> Slot:
         return self.slots[min(index, len(self.slots) - 1)]

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import combinations
 
 from rulespec.codes.code import Code
-from rulespec.codes.definitions import Definition, Rule, Variable
+from rulespec.codes.definitions import PLOT_FIELDS, Definition, Rule, Variable
 from rulespec.codes.terms import Term, own_terms
 from rulespec.graph.signatures import Operation
 from rulespec.language.printer import to_text
@@ -77,7 +77,7 @@ class Slips:
         roots = step.parts.values() or [step.body]
         self.terms = {id(term.expr): term for root in roots for term in own_terms(root)}
         self.where = cited(code, definition)
-        self.parts = [p for p in parts_of(definition) if p[0].field != "plot_against"]
+        self.parts = [p for p in parts_of(definition) if p[0].field not in PLOT_FIELDS]
         # The dimension of a power follows from its exponent, which must therefore stay.
         powers = (e for _, e, _ in self.parts if e[:2] == ("binary", "^"))
         self.fixed = {

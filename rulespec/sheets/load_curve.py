@@ -30,7 +30,8 @@ def load_curve(
     inputs = frame.inputs
     top = max(_BEYOND_FAILURE / ratio, 1.05)
     factors = np.concatenate([np.linspace(top / 1000, top, _POINTS), [1 / ratio, 1]])
-    terms = [check.parts[part] for part in ("plot_against", "expr", "resistance")]
+    parts = ("plot_against", "expr", "resistance", "plot_beside")
+    terms = [check.parts[part] for part in parts if part in check.parts]
     search = LoadSearch(code.graph, [term.node for term in terms], code.loads)
     found = {term.node: np.empty(len(factors)) for term in terms}
 
@@ -49,24 +50,35 @@ def load_curve(
         return found[term.node] / unit_factor(unit), unit
 
     (x, x_unit), (effect, unit), (resistance, _) = (
-        scaled(term, like) for term, like in zip(terms, (terms[0], terms[2], terms[2]), strict=True)
+        scaled(term, like)
+        for term, like in zip(terms, (terms[0], terms[2], terms[2]), strict=False)
     )
+    # Where the value stops growing, as at the end of a computed curve, so does the drawing.
+    if np.nanmax(x) > np.nanmin(x):
+        stalled = np.flatnonzero(np.diff(x[:-2]) <= 0) + 1
+        effect[stalled[x[stalled] == np.nanmax(x)]] = np.nan
+    furthest = min(np.nanmax(x), _BEYOND_FAILURE**2 * np.nanmax(x[-2:], initial=0) or np.inf)
     x_label = harmless(to_text(terms[0].expr)) + (f" [{x_unit}]" if x_unit else "")
     failure = f"failure ({governs}): {significant(effect[-2])} {unit}"
     labels = [
         f"{side}: {to_text(t.expr)}"[:60]
-        for side, t in zip(("effect", "resistance"), terms[1:], strict=True)
+        for side, t in zip(("effect", "resistance"), terms[1:], strict=False)
     ]
 
     def draw(figure: "SubFigure") -> None:
         axes = figure.add_subplot()
         axes.plot(x[:-2], effect[:-2], label=labels[0])
         axes.plot(x[:-2], resistance[:-2], label=labels[1])
+        for other in terms[3:]:
+            label = harmless(f"the effect against {to_text(other.expr)}"[:60])
+            axes.plot(scaled(other, terms[0])[0][:-2], effect[:-2], "--", color="C0", label=label)
         axes.plot(x[-2], effect[-2], "o", color="black", label=harmless(failure))
         axes.plot(x[-1], effect[-1], "s", color="black", mfc="white", label="the row's own load")
         axes.set(
             xlabel=x_label, ylabel=f"effect and resistance [{unit}]", xlim=(0, None), ylim=(0, None)
         )
+        if furthest < np.nanmax(x):
+            axes.set_xlim(0, furthest)
         axes.legend()
 
     def tikz() -> str:

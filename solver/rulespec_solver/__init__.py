@@ -1,5 +1,4 @@
-"""Control perimeters made of exact lines and arcs, solved in batches.
+"""Mechanics for rulespec: control perimeters of exact lines and arcs, in batches, and plates.
 
-The solver knows no design code. It is internal to rulespec, which reaches it through
-`rulespec.geometry`.
+The solver knows no design code. It is internal, and reached through the punching domain.
 """

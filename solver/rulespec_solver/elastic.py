@@ -1,5 +1,7 @@
 """The linear distribution of shear along a perimeter."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from rulespec_solver import measures
@@ -29,8 +31,13 @@ def projection(perimeter: Perimeter, angle: Array) -> Array:
 
 def slopes(perimeter: Perimeter, force: Array, mx: Array, my: Array) -> tuple[Array, Array]:
     """The x and y gradients of the linear field that carries actions given at the origin."""
-    centre_x, centre_y = perimeter.centroid
-    about_x, about_y, product = perimeter.inertia
+    return slopes_about(perimeter.centroid, perimeter.inertia, force, mx, my)
+
+
+def slopes_about(
+    centroid: Iterable[Array], inertia: Iterable[Array], force: Array, mx: Array, my: Array
+) -> tuple[Array, Array]:
+    (centre_x, centre_y), (about_x, about_y, product) = centroid, inertia
     # The resultant lies at (-my / force, mx / force); these are its moments about the centroid.
     along_x, along_y = -my - force * centre_x, mx - force * centre_y
     determinant = about_x * about_y - product * product

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from rulespec_solver import shapes
 from rulespec_solver.pieces import FULL_TURN, Array, Pieces
@@ -39,6 +40,27 @@ def read(texts: Array, scale: float) -> tuple[Array, Array]:
     faults[curved] = "has curves: draw it as a POLYGON, with a corner every few degrees"
     faults[oversized] = f"has more than {MOST_CORNERS} corners: simplify it"
     return np.where(blank | (faults != ""), np.array(None), found), faults
+
+
+def read_points(texts: Array, scale: float) -> tuple[Array, Array]:
+    """As `read`, for a MULTIPOINT or for POINTs with semicolons between them."""
+    found, faults = np.full(len(texts), None), np.full(len(texts), "", dtype=object)
+    for row, text in enumerate(texts.tolist()):
+        if text.count(",") + text.count("(") > MOST_CORNERS:
+            faults[row] = "are too many: give a few hundred at most"
+        elif text.strip():
+            listed = f"GEOMETRYCOLLECTION ({text.replace(';', ',')})"
+            with np.errstate(all="ignore"):
+                whole = (
+                    None if _CURVED.search(text) else shapely.from_wkt(listed, on_invalid="ignore")
+                )
+            parts = _parts(np.array([whole]))[0]
+            points = shapely.get_coordinates(parts) * scale
+            if len(parts) and not shapely.get_type_id(parts).any() and np.isfinite(points).all():
+                found[row] = shapely.multipoints(points)
+            else:
+                faults[row] = "are not WKT, such as MULTIPOINT ((900 0), (-900 0))"
+    return found, faults
 
 
 def count(geometries: Array) -> Array:
@@ -79,6 +101,11 @@ def rings(geometry: shapely.Geometry | None) -> list[Array]:
     """The corner points of each polygon in one geometry."""
     parts, _ = _parts(np.array([geometry], dtype=object))
     return [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(parts)]
+
+
+def lone_points(geometry: BaseGeometry) -> Array:
+    """Those of a MULTIPOINT, and none of anything else."""
+    return shapely.get_coordinates(geometry if geometry.geom_type == "MultiPoint" else None)
 
 
 def with_rectangles(geometries: Array, width: Array, height: Array, x: Array, y: Array) -> Array:

@@ -5,16 +5,20 @@ import click
 from rulespec.cli import options
 from rulespec.cli.options import command
 
+_PERIMETER = (
+    click.option("--offset", metavar="EXPR", help='Distance from the column: "2 * d".'),
+    click.option("--corners", type=click.Choice(["round", "square"]), default="round"),
+    click.option("--formula", metavar="EXPR", help="Any perimeter, in place of --offset."),
+    options.single("--code", metavar="CODE", help="Lets the expressions use this code's rules."),
+)
+
 
 @command(
     "perimeter",
-    click.option("--offset", metavar="EXPR", help='Distance from the column: "2 * d".'),
+    *_PERIMETER,
     click.option("--angle", type=float, metavar="DEG", help="The moment vector's angle from x."),
-    click.option("--corners", type=click.Choice(["round", "square"]), default="round"),
     click.option("--reduce", metavar="EXPR", help="Cut edge legs to this, and to half the side."),
-    click.option("--formula", metavar="EXPR", help="Any perimeter, in place of --offset."),
     click.option("--diagram", type=click.Choice(["plastic", "elastic"]), default="plastic"),
-    options.single("--code", metavar="CODE", help="Lets the expressions use this code's rules."),
     *(options.basis("design"), options.settings, options.table),
 )
 def perimeter() -> None:
@@ -23,6 +27,24 @@ def perimeter() -> None:
     \b
     Example:
       rulespec perimeter plastic94 --offset "2 * d" --angle 60
+    """
+
+
+@command(
+    "plate",
+    *_PERIMETER,
+    click.option("--over", metavar="EXPR", help='Average the shear over this length: "2 * d".'),
+    *(options.basis("design"), options.take, options.settings, options.table),
+    reports_progress=True,
+)
+def plate() -> None:
+    """The elastic shear field round each column, and its peak across a perimeter.
+
+    As SVG, PNG or PDF it is the flow lines, with the elastic, linear and plastic diagrams.
+
+    \b
+    Example:
+      rulespec plate epfl7 --offset "d / 2" --where "id == 'PT34'" --output field.svg
     """
 
 
@@ -58,4 +80,4 @@ def design() -> None:
     """
 
 
-COMMANDS = (design, perimeter)
+COMMANDS = (design, perimeter, plate)

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 
 from rulespec.codes.toolkit import CellReader, OpaqueType, Toolkit, Wording
-from rulespec.domains.punching.geometry.functions import FUNCTIONS
+from rulespec.domains.punching.geometry import functions, plate_functions
 from rulespec.errors import TableError
 from rulespec_solver.pieces import Array
 
+_PLATE = 'oval_plate(connection, 8 * d + side_x, 8 * d + side_y, 1.2 * d, 0.2, "rigid")'
+_LAW = "sampled_law(1 / m, clamp(point_curvature * d^3 * GPa, -200 kN, 200 kN))"
+_PATH = f"cone_path({_LAW}, d, 2 * d, 8 * d, 8 * d)"
+_POINTS = {"load_points": ["MULTIPOINT ((2500 0), (0 2500), (-2500 0), (0 -2500))"]}
 _POLYGONS = {
+    "slab_outline": ["POLYGON ((-3000 -3000, 3000 -3000, 3000 3000, -3000 3000, -3000 -3000))"],
     "outline": ["POLYGON ((-260 -160, 240 -190, 280 140, -40 260, -250 120, -260 -160))"],
     "openings": [
         f"POLYGON (({x} -120, {x + length} -120, {x + length} 180, {x} 180, {x} -120))"
@@ -31,6 +36,13 @@ def _read_polygons(texts: Array, scale: float) -> tuple[Array, Array]:
 
     values, faults = polygons.read(texts, scale)
     return values, np.where(faults == "", "", "the polygon " + faults)
+
+
+def _read_points(texts: Array, scale: float) -> tuple[Array, Array]:
+    from rulespec_solver import polygons
+
+    values, faults = polygons.read_points(texts, scale)
+    return values, np.where(faults == "", "", "the points " + faults)
 
 
 def _is_empty(text: str) -> bool:
@@ -97,8 +109,23 @@ TOOLKIT = Toolkit(
             ("polygon_area({})", "off_centre({})"),
             cells=CellReader(_read_polygons, "mm", _is_empty, _POLYGONS),
         ),
+        "point_set": OpaqueType(
+            ("load_points",),
+            ("load_imbalance({}, 1 N, 1 N*m, 0)",),
+            cells=CellReader(_read_points, "mm", _is_empty, _POINTS),
+        ),
+        "plate": OpaqueType((_PLATE,), ("plate_shear({}, offset(connection, d), 1 N, 0, 0)",)),
+        "bending_law": OpaqueType(
+            (_LAW,), ("path_plateau(cone_path({}, d, 2 * d, 8 * d, 8 * d))",)
+        ),
+        "load_path": OpaqueType(
+            (_PATH,), ("path_plateau({})", 'rotation_along(path_rotations({}, 300 kN), "x")')
+        ),
+        "rotations": OpaqueType(
+            (f"path_rotations({_PATH}, V)",), ('rotation_along({}, "x")', 'rotation_along({}, "y")')
+        ),
     },
-    FUNCTIONS,
+    functions.FUNCTIONS | plate_functions.FUNCTIONS,
     _plans,
     design_variables=("Asw", "n_rails", "n_rings", "s0", "sr"),
     designed_steel=_designed_steel,

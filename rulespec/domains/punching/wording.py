@@ -44,6 +44,11 @@ _MEANINGS = {
     "rails_placed": "the number of rails that can be shared out with opposite arms alike",
     "arm_spacing": "the widest gap between the rails of one arm",
 }
+_ESTIMATES = {
+    "plate_shear": "peak_of",
+    "plate_strip_moment": "moment_of",
+    "plate_contraflexure": "distance_of",
+}
 # What is added up along the perimeter, and the power of length that the sum has.
 _INTEGRALS = {
     **{"centroid_x": ("x", 2), "centroid_y": ("y", 2)},
@@ -92,11 +97,30 @@ def _shadows(values: Sequence[Any], figures: Figures) -> Iterator[str]:
         yield f"The opening {where}: {effect if sweep.any() else 'it does not count'}."
 
 
+def _from_a_plate(function: str, values: Sequence[Any], figures: Figures) -> list[str]:
+    from rulespec.domains.punching.geometry import plates
+    from rulespec.domains.punching.geometry.each_row import each_row
+
+    _, error, plate = each_row(getattr(plates, _ESTIMATES[function]), *values).value[0]
+    panel = plate.panel
+    left, bottom, right, top = panel.outline.bounds
+    plan = " x ".join(figures(side, LENGTH)[0] for side in (right - left, top - bottom))
+    size = f"{plan} x {_length(panel.thickness, figures)}"
+    support = "resting on the column" if panel.is_contact else "fixed to a rigid column"
+    loaded = "along its rim" if panel.points is None else "at points"
+    return [
+        f"By finite elements, on a plate of {size} overall, {support} and loaded {loaded}.",
+        f"It has {plate.triangles} triangles, and a mesh twice as coarse differs by {error:.1%}.",
+    ]
+
+
 def _workings(call: Call, figures: Figures) -> list[str]:
     function, name, values, dimensions = call
     perimeter = values[0]
     if function == "round_tips":
         return [_route("that polygon", construction.round_tips(*values).value, figures)]
+    if function in _ESTIMATES:
+        return _from_a_plate(function, values, figures)
     if function in _MEANINGS:
         return [f"{function} is {_MEANINGS[function]}."]
     if function == "cut_openings":
@@ -158,6 +182,8 @@ def _cell(geometry: Any, figures: Figures) -> str:
         sides = f"{figures(size.real, LENGTH)[0]} x {_length(size.imag, figures)}"
         return f"{sides} at {_at(centre, figures)}"
 
+    if len(points := polygons.lone_points(geometry[0])):
+        return f"{', '.join(_at(complex(*p), figures) for p in points)} {figures(0, LENGTH)[1]}"
     each = zip(polygons.rings(geometry[0]), parts.boxes(geometry), strict=True)
     return "; ".join(described(ring, *box) for ring, box in each)
 

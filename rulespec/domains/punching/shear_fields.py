@@ -1,0 +1,132 @@
+"""Analyse the plate of every row of a table, and read it along one perimeter."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rulespec.codes.code import Code
+from rulespec.codes.definitions import Definition, Limit
+from rulespec.codes.terms import Step, Term
+from rulespec.evaluation import tracing
+from rulespec.evaluation.batches import Progress, run_batches
+from rulespec.evaluation.frame import Frame
+from rulespec.evaluation.limits import input_errors, limit_message
+from rulespec.evaluation.row_messages import RowMessages
+from rulespec.evaluation.tracing import Cause
+from rulespec.tables.inputs import Inputs
+from rulespec_solver.pieces import Array, Pieces
+from rulespec_solver.plates import diagrams, sections
+from rulespec_solver.plates.diagrams import Diagrams
+from rulespec_solver.plates.panel import Panel
+from rulespec_solver.plates.stations import Stations
+
+PLATE_RULE = "slab_plate"
+
+
+class Terms(NamedTuple):
+    peak: Term
+    plate: Term
+    perimeter: Term
+    # What the simpler diagrams act on, as they know openings only by their shadows.
+    unshadowed: Term
+    force: Term
+    mx: Term
+    my: Term
+    over: Term
+    depth: Term
+
+
+def field_terms(code: Code, around: str, over: str) -> Terms:
+    peak = f"plate_shear({PLATE_RULE}, {around}, V, Mx, My, {over})"
+    texts = (
+        peak,
+        PLATE_RULE,
+        around,
+        f"less_openings({around}, 1e30 mm)",
+        "V",
+        "Mx",
+        "My",
+        over,
+        "d",
+    )
+    return Terms(*(code.expression(text, "the perimeter") for text in texts))
+
+
+class Field(NamedTuple):
+    """One row's result, in the axes of the codes."""
+
+    panel: Panel
+    actions: Array
+    stations: Stations
+    diagrams: Diagrams
+    peak: float
+    error: float
+    halvings: int
+    triangles: int
+    depth: float
+
+
+class ShearFields:
+    """`fields` has each row with a result, and `assumed` the unconfirmed rules under those."""
+
+    def __init__(self, code: Code, inputs: Inputs, terms: Terms, progress: Progress | None) -> None:
+        self.code, self.inputs, self._terms = code, inputs, terms
+        self.fields: dict[int, Field] = {}
+        self.assumed: set[Definition] = set()
+        messages, roots = RowMessages(code, inputs), [term.node for term in terms]
+        run_batches(code.graph, inputs, roots, lambda frame: self._run(frame, messages), progress)
+        messages.require_columns()
+        self.messages = messages.by_row()
+
+    @staticmethod
+    def limits_of(code: Code) -> list[tuple[Limit, Step]]:
+        """Those on what a row describes, and on the plate. No resistance plays a part here."""
+        return [
+            (limit, step)
+            for limit, step in code.limits
+            if limit.criterion == "distribution"
+            or (limit.kind == "input" and code.is_from_vocabulary(limit))
+        ]
+
+    def _run(self, frame: Frame, messages: RowMessages) -> None:
+        limits, sound = self.limits_of(self.code), np.ones(len(frame), dtype=bool)
+        causes = tracing.causes([self._terms.peak], frame, sound) + input_errors(limits, frame)
+        for cause in causes:
+            sound = sound & ~cause.rows
+        for limit, step in (pair for pair in limits if pair[0].kind != "input"):
+            causes.append(
+                Cause(sound & (frame.numbers(step.body.node) == 0), message=limit_message(limit))
+            )
+        found = dict(self._fields(frame, sound))
+        self.assumed.update(
+            tracing.unconfirmed_rules([self._terms.plate], frame, sound, frozenset())
+        )
+        self.fields |= found
+        messages.add(frame, causes)
+
+    def _fields(self, frame: Frame, sound: Array) -> Iterator[tuple[int, Field]]:
+        terms = self._terms
+
+        def pieces(term: Term, row: Any) -> Pieces | None:
+            return (
+                None
+                if frame.bad(term.node)[row]
+                else frame.value(term.node).value.pieces.rows(np.array([row]))
+            )
+
+        for row in np.flatnonzero(sound):
+            panels, around = frame.value(terms.plate.node).value, pieces(terms.perimeter, row)
+            assert around is not None
+            *numbers, over, depth = (frame.numbers(term.node)[row] for term in terms[4:])
+            panel, stations, actions = (
+                panels[row % len(panels)],
+                Stations.along(around),
+                np.array(numbers),
+            )
+            peak, error, plate = sections.peak_shear(panel, stations, actions, over)
+            drawn = diagrams.of_plate(plate, stations, actions, over, pieces(terms.unshadowed, row))
+            field = Field(
+                panel, actions, stations, drawn, peak, error, plate.halvings, plate.triangles, depth
+            )
+            yield int(frame.indices[row]), field
