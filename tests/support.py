@@ -28,6 +28,9 @@ STUDS = {
     **{"n_rails": 12, "n_rings": 4, "s0": 80, "sr": 140},
 }
 load = cache(rulespec.load)
+# These take seconds for a few rows, so they have general tests of their own.
+WITH_PLATES = ("plate-elastic", "mc2010-plate", "csct-refined")
+PUNCHING = [name for name in bundled_files("punching") if name not in WITH_PLATES]
 
 
 def table(**columns):
@@ -97,7 +100,7 @@ def kind_for(code_id):
 
 def every_file(*everyday):
     """The bundled files other than C1 to C10. Those not named run only with `-m thorough`."""
-    others = (name for name in bundled_files() if name[0] != "C" and name not in everyday)
+    others = (n for n in bundled_files() if n[0] != "C" and n not in (*everyday, *WITH_PLATES))
     return [*everyday, *(pytest.param(name, marks=pytest.mark.thorough) for name in others)]
 
 

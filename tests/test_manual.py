@@ -11,7 +11,14 @@ from manual import pages, schema
 from rulespec.cli import cli
 from support import ROOT
 
-each_page = pytest.mark.parametrize("page", pages.PAGES, ids=lambda page: page.name)
+# The plates take over a minute, and tests/codes/test_plates.py holds their main results.
+each_page = pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(p, id=p.name, marks=[pytest.mark.thorough] * (p.stem == "plates"))
+        for p in pages.PAGES
+    ],
+)
 
 
 @each_page

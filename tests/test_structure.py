@@ -92,7 +92,14 @@ def test_the_solver_knows_nothing_of_rulespec_or_toml():
     used = {
         name.partition(".")[0] for path in (ROOT / "solver").rglob("*.py") for name in imports(path)
     }
-    assert used - set(sys.stdlib_module_names) == {"attrs", "numpy", "rulespec_solver", "shapely"}
+    assert used - set(sys.stdlib_module_names) == {
+        "attrs",
+        "numpy",
+        "rulespec_solver",
+        "scipy",
+        "shapely",
+        "skfem",
+    }
     assert "tomllib" not in used
 
 

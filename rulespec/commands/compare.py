@@ -11,6 +11,8 @@ from rulespec.commands.reading import TableOptions
 from rulespec.comparison.explanation import Explanation
 from rulespec.comparison.ratios import Ratios
 from rulespec.errors import RulespecError
+from rulespec.evaluation.batches import is_slow
+from rulespec.evaluation.verdicts import roots_of
 from rulespec.language.units import require_system
 from rulespec.results.compare import CompareResult
 from rulespec.results.record import options_in_words
@@ -44,6 +46,12 @@ def compare(
     if len(domains := {request.stated.domain.name for request in requests}) > 1:
         raise RulespecError(f"these codes are in different domains: {', '.join(sorted(domains))}")
     population = population_for(requests, table, space, vary, (samples, _SAMPLES, seed), options)
+    for code in (r.code for r in requests if population.space and not samples):
+        if is_slow(code.graph, roots_of(code)):
+            raise RulespecError(
+                f"{code.id} analyses each row at length, so the usual samples would take an hour "
+                "or more: say how many, as in --samples 128"
+            )
     columns = split_names(by)
     population, groups = population.grouped_by(columns, units)
     found = Ratios(population, verdicts_on(population, options))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rulespec.codes.library import CodeLike, Takes, UnknownCode
 from rulespec.commands.arguments import codes_of
-from rulespec.errors import CodeError
+from rulespec.errors import CodeError, Problem
 from rulespec.language.source import FileRecord
 from rulespec.language.units import require_system
 from rulespec.linting import findings
@@ -15,6 +15,7 @@ from rulespec.linting.findings import Finding
 from rulespec.linting.loans import loan_findings
 from rulespec.results.lint import LintResult
 from rulespec.results.record import files_of
+from rulespec.sampling.space import TooSlowToSample
 
 
 def lint(
@@ -29,13 +30,15 @@ def lint(
     except CodeError as error:
         faults = [Finding("error", "load", "", problem) for problem in error.problems]
         return LintResult(str(code), faults, 0, [FileRecord(Path(str(code)), "")])
-    found = [
-        *findings.failed_examples(loaded),
-        *findings.valueless_constants(loaded),
-        *loan_findings(loaded),
-        *case_findings(loaded, units),
-        *findings.oversights(loaded),
-    ]
-    found += find_anomalies(loaded, units) if anomalies else ()
+    found = [*findings.failed_examples(loaded), *findings.valueless_constants(loaded)]
+    try:
+        found += [*loan_findings(loaded), *case_findings(loaded, units)]
+        searched = list(find_anomalies(loaded, units) if anomalies else ())
+    except TooSlowToSample as reason:
+        skipped = Problem(
+            f"its loans, cases and anomalies are unchecked: {reason.problems[0].message}"
+        )
+        searched = [Finding("note", "unchecked", "", skipped)]
+    found += [*findings.oversights(loaded), *searched]
     examples = sum(1 for file in loaded.lineage for _ in examples_in(file))
     return LintResult(loaded.id, found, examples, files_of([loaded]))

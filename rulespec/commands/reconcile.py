@@ -7,7 +7,8 @@ from rulespec.codes.library import CodeLike, Takes
 from rulespec.commands.arguments import requests_of, require_mapping
 from rulespec.commands.reading import TableOptions, for_each, table_for
 from rulespec.errors import RulespecError
-from rulespec.evaluation.batches import Progress
+from rulespec.evaluation.batches import Progress, is_slow
+from rulespec.evaluation.verdicts import roots_of
 from rulespec.language.units import OWN_UNITS, require_system
 from rulespec.reconciling.comparison import Comparison
 from rulespec.reconciling.findings import findings_of
@@ -35,6 +36,11 @@ def reconcile(
     if not theirs:
         raise RulespecError("name a column of their results, as in --theirs utilisation=COLUMN")
     requests = requests_of([code], basis, take, set)
+    if is_slow(requests[0].code.graph, roots_of(requests[0].code)):
+        raise RulespecError(
+            f"{requests[0].code.id} analyses each row at length, so slips cannot be searched for: "
+            "run `rulespec check`, which carries their column along"
+        )
     read = table_for(requests, table, options)
     (comparison,) = for_each(
         requests, read, lambda request: Comparison(request, read, theirs, tolerance), options, False

@@ -14,6 +14,7 @@ from rulespec.codes.terms import Step, Term, own_terms
 from rulespec.equivalence.deadline import OutOfTime, deadline, within
 from rulespec.equivalence.witness import Difference, Hunt
 from rulespec.errors import CodeError
+from rulespec.evaluation.batches import is_slow
 from rulespec.graph.certainty import always_needed, always_valued
 from rulespec.graph.intervals import intervals
 from rulespec.language.printer import to_text
@@ -87,6 +88,10 @@ class Judge:
             return found._replace(inherits=inherits)
         if is_late:
             return Judgement("undecided", reason=f"the time limit of {self._seconds:g} s ran out")
+        if is_slow(self._codes[0].graph, [step.body.node for step in steps]):
+            return Judgement(
+                "undecided", reason="it is too slow to sample: compare the codes on a --table"
+            )
         return Judgement("undecided", reason="they agree on every sample, but no proof was found")
 
     def _is_shared(self, step: Step) -> bool:
@@ -165,7 +170,8 @@ class Judge:
                 local, variables = self._written_out(probe.bodies), _in_both(*probe.codes)
                 measures = (_measures(c, t, probe.bodies) for c, t in zip(*probe, strict=True))
                 for terms in (*zip(*measures, strict=True), *self._conditions(key)):
-                    if terms[0].node != terms[1].node:
+                    nodes = [term.node for term in terms]
+                    if nodes[0] != nodes[1] and not is_slow(self._codes[0].graph, nodes):
                         yield Hunt(
                             self._codes,
                             variables,

@@ -12,6 +12,7 @@ from rulespec.tables.table import Array
 
 # Large enough to outweigh Python's cost per node, and small enough to stay in the cache.
 ROWS_PER_BATCH = 12_000
+_ROWS_OF_SLOW_WORK = 16
 _LARGE_BLOCK_BYTES = 31 * 2**20
 
 Progress = Callable[[int, int], None]
@@ -49,6 +50,11 @@ def most_rows(graph: Graph, numbers: Iterable[int]) -> int | None:
     """The least limit that any of these nodes sets on a batch."""
     used = map(graph.operations.get, {graph.nodes[number].op for number in numbers})
     return min((own.most_rows for own in used if own and own.most_rows), default=None)
+
+
+def is_slow(graph: Graph, roots: Iterable[int]) -> bool:
+    """Whether each row takes so long that thousands of them are out of the question."""
+    return (most_rows(graph, graph.below(roots)) or ROWS_PER_BATCH) <= _ROWS_OF_SLOW_WORK
 
 
 def _keep_freed_memory() -> None:

@@ -84,7 +84,20 @@ class Relatives:
     @cached_property
     def _codes(self) -> list[Code]:
         """Those that extend fewest others first, so that a rule is credited to its author."""
-        return sorted(map(self._library.donor, self._ids), key=lambda code: len(code.lineage))
+        return sorted(
+            filter(self._is_quick, map(self._library.donor, self._ids)),
+            key=lambda code: len(code.lineage),
+        )
+
+    def _is_quick(self, code: Code) -> bool:
+        """A search tries each swap on many rows, many times over."""
+        slow = {name for name, f in code.toolkit.own_functions.items() if f.most_rows}
+        own = (
+            d
+            for d in code.definitions.values()
+            if d.role == "rule" and not code.is_from_vocabulary(d)
+        )
+        return all(slow.isdisjoint(rule.mentions) for rule in own)
 
     def editions(self) -> Iterator[Change]:
         """Codes whose ids begin alike, once any start that all the domain's share is left out."""
@@ -95,7 +108,8 @@ class Relatives:
             if name[start : start + _FAMILY_LETTERS] in families and name != self._code.id:
                 other = self._library.donor(name)
                 words = f"follows {name} ({other.title})"
-                yield _swap("edition", "code", name, words, 3, partial(_replacing, other))
+                if self._is_quick(other):
+                    yield _swap("edition", "code", name, words, 3, partial(_replacing, other))
 
     def loans(self, criteria: Sequence[Criterion]) -> Iterator[Change]:
         for criterion in criteria:

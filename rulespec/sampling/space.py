@@ -8,8 +8,9 @@ import numpy as np
 from rulespec.codes.code import Code
 from rulespec.codes.definitions import Variable
 from rulespec.codes.terms import Step, Term
+from rulespec.errors import RulespecError
 from rulespec.evaluation import tracing
-from rulespec.evaluation.batches import evaluate_numbers
+from rulespec.evaluation.batches import evaluate_numbers, is_slow
 from rulespec.evaluation.frame import Frame
 from rulespec.language.units import parse_unit, unit_factor
 from rulespec.tables.inputs import Inputs
@@ -61,6 +62,10 @@ def input_limits(code: Code) -> list[Step]:
     return [step for limit, step in code.limits if limit.kind == "input"]
 
 
+class TooSlowToSample(RulespecError):
+    pass
+
+
 class Space:
     """The inputs that some terms need. Parameters keep their values unless told to vary.
 
@@ -84,6 +89,10 @@ class Space:
             n: v for n, v in variables.items() if parameters or v.role == "input" or v.expr is None
         }
         roots = list(roots)
+        if is_slow(graph, roots):
+            raise TooSlowToSample(
+                f"{code.id} analyses each row at length, and so cannot be tried on made-up rows"
+            )
         self._cover(varied, roots)
         self._limits = [
             step.body

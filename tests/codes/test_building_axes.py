@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
-from support import SLAB, load, one, table, varied_for
+from support import PUNCHING, SLAB, load, one, table, varied_for
 
-CODES = [c for c in bundled_files("punching") if not c.startswith("oneway")]
+CODES = [c for c in PUNCHING if not c.startswith("oneway")]
 QUARTER_TURN, MIRROR = np.array([[0, -1], [1, 0]]), np.diag([1, -1])
 ORIENTATIONS = [
     np.linalg.matrix_power(QUARTER_TURN, turns) @ np.linalg.matrix_power(MIRROR, mirrors)

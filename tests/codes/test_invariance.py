@@ -6,15 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
-from support import UNITS, load, table, varied_for
+from support import PUNCHING, UNITS, load, table, varied_for
 
 # The other combinations only mix C1's, C2's and C3's rules, and one-way slabs have no column.
 pytestmark = pytest.mark.lengthy
 EVERYDAY = ("C5", "ec2-2004", "ec2-2023", "aci318-19", "csa-a23.3", "mc2010", "csct-xy", "bs8110")
 CODES = [
     c if c in EVERYDAY else pytest.param(c, marks=pytest.mark.thorough)
-    for c in bundled_files("punching")
+    for c in PUNCHING
     if c in ("C1", "C3", "C5") or not c.startswith(("C", "oneway"))
 ]
 seeds = st.integers(0, 2**32 - 1)

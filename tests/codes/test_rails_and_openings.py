@@ -9,8 +9,18 @@ import pytest
 from pytest import approx
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
-from support import ROOT, SLAB, STUDS, load, one, table, takes_reinforcement, varied, varied_for
+from support import (
+    PUNCHING,
+    ROOT,
+    SLAB,
+    STUDS,
+    load,
+    one,
+    table,
+    takes_reinforcement,
+    varied,
+    varied_for,
+)
 
 
 def box(left, bottom, right, top):
@@ -116,11 +126,11 @@ def test_no_turn_of_the_rails_is_much_worse_than_the_one_taken():
     assert taken == approx(max(others), rel=0.01)
 
 
-PUNCHING = [name for name in bundled_files("punching") if not name.startswith("oneway")]
 EVERYDAY = ("C5", "ec2-2004", "aci318m-19", "mc2010")
 CODES = [
     name if name in EVERYDAY else pytest.param(name, marks=pytest.mark.thorough)
     for name in PUNCHING
+    if not name.startswith("oneway")
 ]
 ROWS = 240
 

@@ -6,8 +6,7 @@ import pytest
 from pytest import approx
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
-from support import ROOT, SLAB, cli, kind_for, load, table, takes_reinforcement
+from support import PUNCHING, ROOT, SLAB, cli, kind_for, load, table, takes_reinforcement
 
 HEAVY = SLAB | {"h": 240, "fyw": 500, "V": 700, "My": -40}
 EXAMPLES = ROOT / "docs/examples"
@@ -182,9 +181,7 @@ def test_what_reinforcement_needs_is_asked_for():
     assert designed(fyw=None, V=200)[0]["status"] == "ok"
 
 
-@pytest.mark.parametrize(
-    "code", [c for c in bundled_files("punching") if c[0] != "C" and takes_reinforcement(c)]
-)
+@pytest.mark.parametrize("code", [c for c in PUNCHING if c[0] != "C" and takes_reinforcement(c)])
 def test_every_code_with_shear_reinforcement_can_be_designed_for(code):
     columns = HEAVY | {"d": 260, "h": 310, "dg": 16, "fy": 500, "Es": 200, "Lx": 6000, "Ly": 6000}
     bare = rulespec.check(table(**columns), load(code)).ratio[0]

@@ -9,7 +9,7 @@ from pytest import approx
 
 import rulespec
 from rulespec.runs.request import Request
-from support import load, table, varied
+from support import PUNCHING, load, table, varied
 
 LISTED = {code["id"]: code for code in rulespec.list().codes if code["domain"] == "punching"}
 CRITERIA = list(load("C5").criteria)
@@ -18,7 +18,7 @@ FAMILIES = [
     *("nbr6118-2014", "mc90", "is456", "gb50010", "as3600", "flexure-induced"),
 ]
 # C1 to C10 differ only in their loans, and the one-way codes have inputs of their own.
-EVERY_CODE = [name for name in LISTED if name == "C5" or not name.startswith(("C", "oneway"))]
+EVERY_CODE = [name for name in PUNCHING if name == "C5" or not name.startswith(("C", "oneway"))]
 RELATIVES = [name for name in EVERY_CODE if name not in FAMILIES]
 OPENING = "POLYGON((700 500, 1000 500, 1000 800, 700 800, 700 500))"
 pytestmark = pytest.mark.lengthy

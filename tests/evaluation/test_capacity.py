@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
 from rulespec.domains.punching.toolkit import TOOLKIT
 from rulespec.evaluation.capacity import LoadSearch
 from rulespec.graph import arithmetic
-from support import ROOT, SLAB, cli, load, one, records, table, varied_for
+from support import PUNCHING, ROOT, SLAB, cli, load, one, records, table, varied_for
 
 
 def connections(code, seed):
@@ -25,7 +24,7 @@ def connections(code, seed):
     return columns | {"P [kN]": np.array(columns["P [kN]"]) * factor}
 
 
-@pytest.mark.parametrize("code", bundled_files("punching"))
+@pytest.mark.parametrize("code", PUNCHING)
 @settings(max_examples=1)
 @given(st.integers(0, 2**32 - 1))
 def test_loading_to_capacity_gives_a_utilisation_of_1(code, seed):

@@ -1,6 +1,7 @@
 """The parts of the manual that are made from the product. Each has a `generated` mark there."""
 
 from collections import Counter
+from itertools import zip_longest
 
 import numpy as np
 
@@ -8,6 +9,7 @@ import rulespec
 from rulespec.codes import file_keys
 from rulespec.codes.bundle import bundled_files
 from rulespec.domains.punching.geometry import functions
+from rulespec.domains.punching.geometry import plate_functions as plates
 from rulespec.graph import arithmetic
 from rulespec.language.printer import to_text
 from rulespec.language.units import UNITS
@@ -15,7 +17,7 @@ from rulespec.mappings.reader import JOIN, LEVELS
 from rulespec.runs.request import Request
 from rulespec.studies.scores import summary_of
 from rulespec.tables.datasets import datasets
-from support import ROOT, load, records
+from support import PUNCHING, ROOT, load, records
 
 
 def _table(headers, rows):
@@ -38,6 +40,10 @@ def arithmetic_functions():
 
 def geometry_functions():
     return _functions(functions.FUNCTIONS)
+
+
+def plate_functions():
+    return _functions(plates.FUNCTIONS)
 
 
 def units():
@@ -153,10 +159,90 @@ def ten_combinations():
     return _table(["code", "safe", "mean", "least", "CoV"], rows)
 
 
+def sagaseta_refined():
+    slabs = records("rulespec/domains/punching/datasets/epfl7.csv")
+    shown = ["rotation_x@failure", "rotation_y@failure", "V_plateau"]
+    options = {"basis": "test", "set": {"Es": "205 GPa"}}
+    found = rulespec.check("epfl7", load("csct-refined"), show=shown, **options)
+    cone = rulespec.check("epfl7", load("csct-axisymmetric"), **options).ratio
+    printed = np.array([slab["published_csct_refined"] for slab in slabs])
+
+    def beside(ours, column):
+        return [f"{a:.0f} ({slab[column]:.0f})" for a, slab in zip(ours, slabs, strict=True)]
+
+    def with_summary(ratios):
+        return [f"{r:.2f}" for r in (*ratios, ratios.mean(), ratios.std(ddof=1) / ratios.mean())]
+
+    columns = {
+        "slab": [*(slab["id"] for slab in slabs), "mean", "CoV"],
+        "`csct-refined`": with_summary(found.ratio),
+        "printed": with_summary(printed),
+        "plateau [kN]": beside(found.values[shown[2]] / 1e3, "V_flex_y [kN]"),
+        "rotation along x [mrad]": beside(
+            found.values[shown[0]] * 1e3, "measured_rotation_x [mrad]"
+        ),
+        "along y": beside(found.values[shown[1]] * 1e3, "measured_rotation_y [mrad]"),
+        "`csct-axisymmetric`": with_summary(cone),
+    }
+    return _table(list(columns), zip_longest(*columns.values(), fillvalue=""))
+
+
+def vargas_table_5():
+    slabs = records("rulespec/domains/punching/datasets/eccentric128.csv")
+    printed = {
+        "all": (1.81, 46.94),
+        "interior": (1.70, 50.02),
+        "edge": (1.57, 42.15),
+        "corner": (2.30, 40.18),
+    }
+
+    def row(group):
+        own = [slab for slab in slabs if group in ("all", slab["position"])]
+        listed = summary_of(
+            np.array([s["fe_v_test [MPa]"] / s["aci_v_pred [MPa]"] for s in own]), 0.95
+        )
+        where = "d > 0 mm" if group == "all" else f"position == '{group}'"
+        study = rulespec.study(
+            "eccentric128", load("aci318m-19"), measured="fe_v_test", where=where, resamples=0
+        )
+        found = listed, study.to_dict()["codes"][0]
+        return (
+            group,
+            "{:.2f}, {:.1f}%".format(*printed[group]),
+            *(f"{s['mean']:.2f}, {s['cov']:.1%} ({s['n']})" for s in found),
+        )
+
+    return _table(
+        ["slabs", "Table 5", "from their two columns", "with our resistance"], map(row, printed)
+    )
+
+
+def vargas_plates():
+    slabs = records("rulespec/domains/punching/datasets/eccentric128.csv")
+    printed = {slab["id"]: slab["fe_v_test [MPa]"] for slab in slabs}
+    names = [
+        f"{series}{n}" for series in ("Stamenkovic-C_I_", "AlbuquerqueE-L") for n in range(1, 5)
+    ]
+    where = " or ".join(f"id == '{name}'" for name in names)
+    rows = [
+        rulespec.plate("plastic94", "d / 2", corners="square", where=where, over=over).rows
+        for over in ("0 mm", "2 * d")
+    ]
+    cells = (
+        (
+            own["id"],
+            f"{printed[own['id'].replace('eE-', 'e-').replace('_', '/')]:.2f}",
+            *(f"{r['peak_stress']:.2f}" for r in (own, mean)),
+        )
+        for own, mean in zip(*rows, strict=True)
+    )
+    return _table(["slab", "theirs [MPa]", "our peak", "averaged over 2d"], cells)
+
+
 def sagaseta():
     slabs = records("rulespec/domains/punching/datasets/epfl7.csv")
     codes = {n: f"docs/examples/sagaseta-{n}.toml" for n in ("aci", "ec2", "bs8110")}
-    codes |= {"csct_simplified": "csct-xy", "csct_refined": "csct-integral"}
+    codes |= {"csct_simplified": "csct-xy"}
     columns = [[slab["id"] for slab in slabs]]
     for name, code in codes.items():
         ratios = rulespec.check("epfl7", code, basis="test", set={"Es": "205 GPa"}).ratio
@@ -168,7 +254,6 @@ def sagaseta():
         "EC2",
         "BS 8110",
         "`csct-xy` (simplified)",
-        "`csct-integral` (refined)",
     ]
     return _table(headers, zip(*columns, strict=True))
 
@@ -206,7 +291,7 @@ def every_code_on_every_database():
     printed = {
         cells[0]: cells[1:] for cells in (line[2:-2].split(" | ") for line in page.split("\n"))
     }
-    names = [name for name in bundled_files("punching") if not name.startswith("oneway")]
+    names = [name for name in PUNCHING if not name.startswith("oneway")]
     columns = [[f"`{name}`" for name in names]]
     for at, (database, options) in enumerate(_STUDIES.items()):
         if datasets()[database].found():

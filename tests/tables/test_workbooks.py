@@ -2,9 +2,8 @@ import openpyxl
 import pytest
 
 import rulespec
-from rulespec.codes.bundle import bundled_files
 from sample import HEADERS, ROWS, assert_reads_as_clean, checked
-from support import load
+from support import PUNCHING, load
 
 
 @pytest.fixture
@@ -90,7 +89,7 @@ def test_a_moment_that_is_no_number_is_not_zero(workbook, content):
     assert "row 2, column 'My [kNm]'" in row["messages"][0]
 
 
-@pytest.mark.parametrize("code", [name for name in bundled_files("punching") if name[0] != "C"])
+@pytest.mark.parametrize("code", [name for name in PUNCHING if name[0] != "C"])
 def test_a_template_runs_as_it_stands(code, tmp_path):
     ratios = []
     for name, units in (("t.csv", "si"), ("t.xlsx", "us")):

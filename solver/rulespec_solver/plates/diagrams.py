@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from rulespec_solver import elastic, measures, plastic
 from rulespec_solver.pieces import Array, Pieces
 from rulespec_solver.plates.linear import ElasticPlate
 from rulespec_solver.plates.sections import shear_along
 from rulespec_solver.plates.stations import Stations
+
+_FINELY = 4000
 
 
 class Diagrams(NamedTuple):
@@ -44,11 +47,11 @@ def _simple(pieces: Pieces, points: Array, resultant: Array) -> Array:
         elastic.slopes_about(centre[:, None], measures.inertia(pieces, *centre), force, mx, my)
     )
     linear = force / length + (points - centre) @ slopes
-    own = Stations.along(pieces, 4000)
-    apart = np.abs((points @ [1, 1j])[:, None] - own.points @ [1, 1j])
-    station = np.cumsum(own.weights)[apart.argmin(axis=1)]
+    own = Stations.along(pieces, _FINELY)
+    apart, nearest = KDTree(own.points).query(points)
+    station = own.distances[nearest]
     about_centroid = mx - force * centre[1], my + force * centre[0]
     diagram = plastic.solve(pieces, *about_centroid)
     sign = np.where((diagram.begin < station) & (station < diagram.end), 1, -1) * diagram.sign
     level = force / length + np.nan_to_num(sign * np.hypot(*about_centroid) / diagram.modulus)
-    return np.where(apart.min(axis=1) < length / 4000, [linear, level], np.nan)
+    return np.where(apart < length / _FINELY, [linear, level], np.nan)

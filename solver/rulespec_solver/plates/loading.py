@@ -10,6 +10,8 @@ from rulespec_solver.plates.panel import GRID, Panel
 from rulespec_solver.refusal import Unsolvable
 
 _SIMPSON = np.array([1, 1, 4]) / 6
+# A moment on the rim counts as a force at this share of the radius. See docs/plates.md.
+_BENDING = 0.5
 _ROUNDING = 1e-6
 # A resultant further out than this share of the way to the column's face tips the slab.
 _STEADY_WITHIN = 0.98
@@ -20,25 +22,36 @@ class Loading:
 
     def __init__(self, panel: Panel, elements: Elements) -> None:
         self._panel = panel
-        if panel.points is None:
-            nodes, weights = along(elements, panel.rim)
-            if not len(nodes):
-                raise Unsolvable("openings cut the column off from the slab's loaded rim")
-            places, spread = elements.nodes[nodes], None
-        else:
-            places = shapely.get_coordinates(panel.points)
-            spread = Probe(elements.deflection)(places)
-            is_on = shapely.dwithin(panel.slab, shapely.points(places), 8 * GRID).all()
-            if not is_on or shapely.intersects(panel.column, panel.points):
-                raise Unsolvable("a load point lies off the slab, in an opening or on the column")
-            weights = np.ones(len(places))
-        shares, self._missed = unit_shares(places, weights)
         # Shaped (unknowns, 3), for a unit of V, of Mx and of My.
         self.unit_loads = np.zeros((elements.size, 3))
-        if spread is None:
-            self.unit_loads[nodes] = shares
-        else:
-            self.unit_loads[: len(elements.nodes)] = spread.T @ shares
+        if panel.points is None:
+            self._missed = self._load_the_rim(elements)
+            return
+        places = shapely.get_coordinates(panel.points)
+        is_on = shapely.dwithin(panel.slab, shapely.points(places), 8 * GRID).all()
+        if not is_on or shapely.intersects(panel.column, panel.points):
+            raise Unsolvable("a load point lies off the slab, in an opening or on the column")
+        shares, self._missed = point_shares(places)
+        self.unit_loads[: len(elements.nodes)] = Probe(elements.deflection)(places).T @ shares
+
+    def _load_the_rim(self, elements: Elements) -> Array:
+        """Beside a free edge the rim lies to one side of the column, and the span sags there.
+
+        Forces alone would have to pull its far part upwards, so it takes radial moments too.
+        """
+        panel = self._panel
+        nodes, weights = along(elements, panel.rim)
+        if not len(nodes):
+            raise Unsolvable("openings cut the column off from the slab's loaded rim")
+        places, is_lopsided = elements.nodes[nodes], panel.outline.intersects(panel.beyond)
+        radii = np.hypot(*places.T)[:, None]
+        outward, arms = places / radii, _BENDING * radii * (panel.is_cut_out and is_lopsided)
+        levers = np.concatenate([_levers(places, 1), arms * _levers(outward, 0)])
+        shares, missed = _shared(levers, np.tile(weights, 2))
+        self.unit_loads[nodes], bending = np.split(shares, 2)
+        for start, direction in zip(elements.starts, outward.T, strict=True):
+            self.unit_loads[start + nodes] = bending * arms * direction[:, None]
+        return missed
 
     def require_possible(self, actions: Array) -> None:
         force, mx, my = actions
@@ -58,14 +71,21 @@ class Loading:
                 )
 
 
-def unit_shares(places: Array, weights: Array) -> tuple[Array, Array]:
-    """The load at each place for a unit of V, Mx and My, and what of each they cannot give."""
-    reach = np.abs(places).max()
-    levers = np.column_stack([np.full(len(places), reach), places[:, 1], -places[:, 0]])
-    inverse = np.linalg.pinv(levers.T @ (weights[:, None] * levers), _ROUNDING**2)
-    scale = np.array([reach, 1, 1])
-    shares = weights[:, None] * levers @ inverse * scale
-    return shares, (levers / scale).T @ shares - np.eye(3)
+def _levers(places: Array, force: float) -> Array:
+    return np.column_stack([np.full(len(places), force), places[:, 1], -places[:, 0]])
+
+
+def _shared(levers: Array, weights: Array) -> tuple[Array, Array]:
+    """The least loads, by their squares, that give a unit of V, Mx and My; and what they miss."""
+    scale = np.array([np.abs(levers).max(), 1, 1])
+    scaled = levers * scale
+    inverse = np.linalg.pinv(scaled.T @ (weights[:, None] * scaled), _ROUNDING**2)
+    shares = weights[:, None] * scaled @ inverse * scale
+    return shares, levers.T @ shares - np.eye(3)
+
+
+def point_shares(places: Array) -> tuple[Array, Array]:
+    return _shared(_levers(places, 1), np.ones(len(places)))
 
 
 def along(elements: Elements, line: BaseGeometry) -> tuple[Array, Array]:

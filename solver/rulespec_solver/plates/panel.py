@@ -20,7 +20,10 @@ _FAR = 1e7
 
 @frozen(slots=False, cache_hash=True)
 class Panel:
-    """`beyond` is all that lies past the free edges. With no `points`, the rim is loaded."""
+    """`beyond` is all that lies past the free edges. With no `points`, the rim is loaded.
+
+    `is_cut_out` says that more slab lies beyond the rim, which can then be bent as well as loaded.
+    """
 
     column: BaseGeometry
     beyond: BaseGeometry
@@ -30,6 +33,7 @@ class Panel:
     thickness: float = 0.0
     poisson: float = 0.0
     is_contact: bool = False
+    is_cut_out: bool = False
 
     @cached_property
     def slab(self) -> BaseGeometry:
@@ -79,7 +83,7 @@ def oval(column: BaseGeometry, beyond: BaseGeometry, rx: float, ry: float) -> Pa
     """An ellipse about the column's centre, cut off at the free edges."""
     turn = np.exp(4j * QUARTER * np.arange(_SIDES) / _SIDES) * _SWELL
     ellipse = shapely.Polygon(np.column_stack([rx * turn.real, ry * turn.imag]))
-    return Panel(column, beyond, ellipse.difference(beyond, grid_size=GRID))
+    return Panel(column, beyond, ellipse.difference(beyond, grid_size=GRID), is_cut_out=True)
 
 
 def outlined(column: BaseGeometry, beyond: BaseGeometry, outline: BaseGeometry) -> Panel:

@@ -72,8 +72,7 @@ def distance_of(plate: Panel, axis: str, *actions: float) -> Estimate:
 
 
 def _imbalance(points: Any, *actions: float) -> float:
-    places = polygons.lone_points(points)
-    loads = loading.unit_shares(places, np.ones(len(places)))[0] @ actions
+    loads = loading.point_shares(polygons.lone_points(points))[0] @ actions
     return float(np.abs(loads - loads.mean()).max() / (np.abs(loads).max() or 1))
 
 
