@@ -31,6 +31,8 @@ class OpaqueType(NamedTuple):
     measures: tuple[str, ...]
     # The function whose result a table, a sheet or an example shows in its place.
     shown_as: str = ""
+    # The unit of that, where its dimension's usual one would mislead.
+    shown_in: str | None = None
     cells: CellReader | None = None
 
 

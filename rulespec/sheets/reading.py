@@ -264,6 +264,9 @@ class Reading:
             yield from self.making(term.step.body, own)
         elif term.expr.kind == "call" and value is not None:
             inner = [arg for arg in term.args if arg.type.is_opaque]
+            # A part of another kind that has a name and a measure is a step of its own.
+            for arg in (arg for arg in inner if arg.type != term.type and self.taken(arg).step):
+                self._figure(self.taken(arg))
             yield from dict.fromkeys(phrase for arg in inner for phrase in self.making(arg, own))
             # What is made of inputs alone is in the table of them.
             is_news = inner or not all(map(self._is_input, term.args))
@@ -297,7 +300,7 @@ class Reading:
     def _side(self, term: Term) -> str:
         """`2 * x = 440 mm`, or only a name or a value where that says all."""
         symbols, value = to_text(self.stages(term).symbols), to_text(self.sheet.shown(term))
-        is_plain = term.type.is_opaque or self.taken(term).expr.kind == "number"
+        is_plain = term.type.is_opaque or term.pointwise or self.taken(term).expr.kind == "number"
         return symbols if is_plain or symbols == value else f"{symbols} = {value}"
 
     def why(self, term: Term, says_all: bool = False) -> Iterator[str]:

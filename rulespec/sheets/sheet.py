@@ -10,6 +10,7 @@ from rulespec.codes.definitions import CaseNote, Check, Rule, Variable
 from rulespec.codes.terms import Step, Term, case_values, own_terms
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.tracing import parts_taken
+from rulespec.graph import opaque
 from rulespec.graph.opaque import Opaque
 from rulespec.language.printer import to_text
 from rulespec.language.syntax import Expr
@@ -59,7 +60,8 @@ class Sheet:
             return None
         if isinstance(value, Opaque):
             function = self.code.toolkit.functions.get(self.measure_of(term))
-            return float(function.function(value.value)[0]) if function else None
+            number = float(np.ravel(opaque.call(function, [value])[0])[0]) if function else np.nan
+            return None if np.isnan(number) else number
         if isinstance(value, str):
             return value
         number = float(self.frame.numbers(term.node)[0])
@@ -77,7 +79,8 @@ class Sheet:
         # A moment per length is no force to its reader.
         unit = own or ("/" not in (unit or "") and self._own_units.get(term.type.dimension)) or unit
         if function := self.code.toolkit.functions.get(self.measure_of(term)):
-            return quantity(self.value(term), function.result, None, self.system)
+            unit = self.code.toolkit.types[term.type.kind].shown_in
+            return quantity(self.value(term), function.result, unit, self.system)
         return quantity(
             self.value(term), term.type, unit if term.type.is_number else None, self.system
         )

@@ -194,7 +194,7 @@ class Workings:
         values = [
             f"{n} = {to_text(self._sheet.shown(t))}"
             for n, t in named
-            if n in used and t.type.is_number
+            if n in used and t.type.is_number and not t.pointwise
         ]
         return f"for {listing(values)}" if values else ""
 

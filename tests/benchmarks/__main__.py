@@ -19,6 +19,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import against_pystra
 import in_memory
 import numpy as np
+import plates
 import whole_process
 from planted_faults import planted_faults
 
@@ -26,6 +27,7 @@ if sys.argv[1:] == ["reconcile"]:
     sys.exit(planted_faults())
 
 BENCHMARKS = in_memory.BENCHMARKS | against_pystra.BENCHMARKS | whole_process.BENCHMARKS
+BENCHMARKS |= plates.BENCHMARKS
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"no benchmark {min(unknown)}: choose from {', '.join(BENCHMARKS)}")
 

@@ -19,6 +19,7 @@ from rulespec.graph.opaque import Opaque
 from rulespec.language.units import LENGTH, shown_unit, unit_factor
 from rulespec.reports.page import MOST_ROWS_DRAWN, Plot
 from rulespec.tables.inputs import Inputs
+from rulespec_solver.perimeters import Perimeter
 from rulespec_solver.rails import most_lost
 
 
@@ -142,6 +143,7 @@ def sheet_plan(
 ) -> list[Plot]:
     """One row's plan with its dimensions, and with the very perimeters that its sheet names."""
     unit = figures(0, LENGTH)[1]
+    named = [(name, value) for name, value in named if isinstance(value, Perimeter)]
     perimeters = sorted(named, key=lambda pair: -pair[1].length[0])
     fields = ((call.values[0], linear_field(call.function, call.values)) for call in calls)
     peaks = [critical_point(u, *field) for u, field in fields if field and field[1]]

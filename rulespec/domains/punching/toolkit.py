@@ -12,7 +12,8 @@ from rulespec_solver.pieces import Array
 
 _PLATE = 'oval_plate(connection, 8 * d + side_x, 8 * d + side_y, 1.2 * d, 0.2, "rigid")'
 _LAW = "sampled_law(1 / m, clamp(point_curvature * d^3 * GPa, -200 kN, 200 kN))"
-_PATH = f"cone_path({_LAW}, d, 2 * d, 8 * d, 8 * d)"
+_CONE = "cone_path({}, d, 2 * d, 8 * d, 8 * d)"
+_PATH = _CONE.format(_LAW)
 _POINTS = {"load_points": ["MULTIPOINT ((2500 0), (0 2500), (-2500 0), (0 -2500))"]}
 _POLYGONS = {
     "slab_outline": ["POLYGON ((-3000 -3000, 3000 -3000, 3000 3000, -3000 3000, -3000 -3000))"],
@@ -114,15 +115,28 @@ TOOLKIT = Toolkit(
             ("load_imbalance({}, 1 N, 1 N*m, 0)",),
             cells=CellReader(_read_points, "mm", _is_empty, _POINTS),
         ),
-        "plate": OpaqueType((_PLATE,), ("plate_shear({}, offset(connection, d), 1 N, 0, 0)",)),
+        "plate": OpaqueType(
+            (_PLATE,),
+            ("plate_area({})", "plate_shear({}, offset(connection, d), 1 N, 0, 0)"),
+            "plate_area",
+            "m2",
+        ),
         "bending_law": OpaqueType(
-            (_LAW,), ("path_plateau(cone_path({}, d, 2 * d, 8 * d, 8 * d))",)
+            (_LAW,),
+            ("law_strength({})", f"greatest_rotation(path_rotations({_CONE}, 300 kN))"),
+            "law_strength",
+            "kNm/m",
         ),
         "load_path": OpaqueType(
-            (_PATH,), ("path_plateau({})", 'rotation_along(path_rotations({}, 300 kN), "x")')
+            (_PATH,),
+            ("path_plateau({})", "greatest_rotation(path_rotations({}, 300 kN))"),
+            "path_plateau",
         ),
         "rotations": OpaqueType(
-            (f"path_rotations({_PATH}, V)",), ('rotation_along({}, "x")', 'rotation_along({}, "y")')
+            (f"path_rotations({_PATH}, V)",),
+            ('rotation_along({}, "x")', 'rotation_along({}, "y")'),
+            "greatest_rotation",
+            "mrad",
         ),
     },
     functions.FUNCTIONS | plate_functions.FUNCTIONS,

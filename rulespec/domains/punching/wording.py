@@ -14,6 +14,7 @@ from rulespec.domains.punching.turning import Turn
 from rulespec.errors import listing
 from rulespec.language.units import LENGTH
 from rulespec_solver import cuts, plastic, polygons
+from rulespec_solver.perimeters import Perimeter
 
 _PHRASES = {
     "rectangle": "round a rectangle of {cx} by {cy}",
@@ -29,6 +30,15 @@ _PHRASES = {
     "stadium": "round the largest round-ended shape within the column",
     "cruciform": "round arms that reach {reach} from the face",
     "round_tips": "at {distance} outside the last legs",
+    "oval_plate": "given by its area: it reaches {reach_x} by {reach_y}, with {thickness}",
+    "outlined_plate": "given by its area: it fills its outline, with {thickness}",
+    "pierced_plate": "less its openings",
+    "loaded_plate": "loaded at the points",
+    "sampled_law": "given by its largest moment: it follows {moment}",
+    "plate_path": "given by its plateau: it has {twisting} and {shearing}, and is read at {radius}",
+    "cone_path": "given by its plateau: it has {support}, {crack}, {rim} and {loaded}",
+    "path_rotations": "the larger, read at {V}",
+    "folded_further": "with hinges adding {along_x} along x and {along_y} along y",
     "open_x": "{u} ends on the free edge across x",
     "open_y": "{u} ends on the free edge across y",
 }
@@ -188,4 +198,8 @@ def _cell(geometry: Any, figures: Figures) -> str:
     return "; ".join(described(ring, *box) for ring, box in each)
 
 
-WORDING = Wording(_PHRASES, _SYMBOLS, _workings, parts.length_terms, _axes, _cell, sheet_plan)
+def _terms(value: Any) -> list[tuple[int, float]]:
+    return parts.length_terms(value) if isinstance(value, Perimeter) else []
+
+
+WORDING = Wording(_PHRASES, _SYMBOLS, _workings, _terms, _axes, _cell, sheet_plan)

@@ -12,7 +12,7 @@ from rulespec_solver.refusal import Unsolvable
 
 # Corners are rounded to this, in mm, so that lines which should meet do.
 GRID = 2.0**-10
-_SIDES = 32
+_SIDES, _SIDES_OF_A_COLUMN = 32, 48
 # A polygon whose corners lie this much outside a circle has the circle's area.
 _SWELL = np.sqrt(FULL_TURN / _SIDES / np.sin(FULL_TURN / _SIDES))
 _FAR = 1e7
@@ -64,7 +64,7 @@ class Panel:
 def column_of(x: Array, y: Array, radius: float) -> BaseGeometry:
     """From the anchors of a convex shape, and its rounding."""
     core = shapely.MultiPoint(np.column_stack([x, y])).convex_hull
-    shape = core.buffer(radius, quad_segs=_SIDES // 4) if radius else core
+    shape = core.buffer(radius, quad_segs=_SIDES_OF_A_COLUMN // 4) if radius else core
     return shapely.set_precision(shape, GRID)
 
 

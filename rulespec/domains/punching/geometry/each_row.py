@@ -59,3 +59,11 @@ def each_row(work: Callable[..., Any], *columns: Any) -> Faulted:
             except Unsolvable as reason:
                 faults.setdefault(str(reason), np.zeros(count, dtype=bool))[row] = True
     return Faulted(found, faults)
+
+
+def numbers_of(work: Callable[..., float]) -> Callable[..., Faulted]:
+    def call(*columns: Any) -> Faulted:
+        found, faults = each_row(work, *columns)
+        return Faulted(found.astype(float), faults)
+
+    return call

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rulespec.domains.punching.geometry.each_row import each_row
+from rulespec.domains.punching.geometry.each_row import each_row, numbers_of
 from rulespec.graph.opaque import Faulted
 from rulespec_solver import paths
 from rulespec_solver.paths import Law, Path
@@ -87,10 +87,15 @@ def at_load(path: Path, load: Array) -> Faulted:
 
 
 folded = Path.folded
+strength = numbers_of(lambda own: own.moments[-1])
 
 
 def along(rotations: Path, axis: str) -> Array:
     return np.asarray(rotations.along_axes["xy".index(axis)])
+
+
+def greatest(rotations: Path) -> Array:
+    return np.asarray(rotations.along_axes.max(axis=0))
 
 
 def error(rotations: Path) -> Array:

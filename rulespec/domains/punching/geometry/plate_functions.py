@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from rulespec.domains.punching.geometry.functions import (
+    AREA,
     CONNECTION,
     LENGTH,
     PER_LENGTH,
@@ -72,6 +73,7 @@ FUNCTIONS = {
         PLATE,
         "loaded at points, and not along its rim",
     ),
+    "plate_area": _of("plates.area", (_PLATE,), AREA, "in plan, with the column", is_positive=True),
     "load_imbalance": _of(
         "plates.load_imbalance",
         (Slot("points", POINT_SET), *_ACTIONS),
@@ -119,6 +121,9 @@ FUNCTIONS = {
         offers={"point_curvature": _of("load_paths.curvatures", (_LARGEST,), PER_LENGTH)},
         **_SAMPLED,
     ),
+    "law_strength": _of(
+        "load_paths.strength", (_LAW,), FORCE, "its largest hogging moment", is_positive=True
+    ),
     "plate_path": _of(
         "load_paths.of_plate",
         (
@@ -156,6 +161,9 @@ FUNCTIONS = {
     ),
     "rotation_along": _of(
         "load_paths.along", (_ROTATIONS, _AXIS), PLAIN, "on the side that turns more"
+    ),
+    "greatest_rotation": _of(
+        "load_paths.greatest", (_ROTATIONS,), PLAIN, "the larger of those two"
     ),
     "rotation_error": _of(
         "load_paths.error",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from rulespec.domains.punching.geometry.each_row import each_row
+from rulespec.domains.punching.geometry.each_row import each_row, numbers_of
 from rulespec.graph.opaque import Faulted
 from rulespec_solver import polygons
 from rulespec_solver.perimeters import Connection
@@ -45,14 +45,6 @@ def loaded(*columns: Any) -> Faulted:
     return each_row(lambda plate, points: evolve(plate, points=points), *columns)
 
 
-def _numbers(work: Callable[..., float]) -> Callable[..., Faulted]:
-    def call(*columns: Any) -> Faulted:
-        found, faults = each_row(work, *columns)
-        return Faulted(found.astype(float), faults)
-
-    return call
-
-
 def peak_of(
     plate: Panel, pieces: Pieces, force: float, mx: float, my: float, over: float = 0
 ) -> Estimate:
@@ -76,8 +68,9 @@ def _imbalance(points: Any, *actions: float) -> float:
     return float(np.abs(loads - loads.mean()).max() / (np.abs(loads).max() or 1))
 
 
-peak_shear = _numbers(lambda *row: peak_of(*row).value)
-peak_error = _numbers(lambda *row: peak_of(*row).error)
-strip_moment = _numbers(lambda *row: moment_of(*row).value)
-contraflexure = _numbers(lambda *row: distance_of(*row).value)
-load_imbalance = _numbers(_imbalance)
+peak_shear = numbers_of(lambda *row: peak_of(*row).value)
+peak_error = numbers_of(lambda *row: peak_of(*row).error)
+strip_moment = numbers_of(lambda *row: moment_of(*row).value)
+contraflexure = numbers_of(lambda *row: distance_of(*row).value)
+area = numbers_of(lambda plate: plate.slab.area)
+load_imbalance = numbers_of(_imbalance)

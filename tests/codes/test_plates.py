@@ -1,0 +1,294 @@
+"""The codes that rest on a plate, and the command that shows its field."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import rulespec
+from rulespec_solver.plates import linear
+from support import PUNCHING, SLAB, STUDS, WITH_PLATES, load, one, records, table
+
+ROUND = {"shape": "circle", "cx": 400, "cy": None, "h": 240, "rs": 1500}
+MATERIALS = {"fy": 500, "dg": 16, "Es": 200}
+OPENING = "POLYGON ((450 -100, 750 -100, 750 300, 450 300, 450 -100))"
+TEST = {"basis": "test", "set": {"Es": "205 GPa"}}
+SLABS = records("rulespec/domains/punching/datasets/epfl7.csv")
+
+
+def field(offset="d / 2", options=None, **columns):
+    rows = table(**SLAB | {"h": 240, "rs": 1500, "rho": None, "fc": None} | columns)
+    return rulespec.plate(rows, offset, **options or {})
+
+
+def test_round_a_round_column_the_shear_is_even():
+    result = field(**ROUND)
+    (row,) = result.rows
+    even = 500e3 / (np.pi * 600)
+    expected = {
+        "shear_integral": 500e3,
+        "peak_shear": even,
+        "ke": 1,
+        "linear_peak": even,
+        "plastic_peak": even,
+    }
+    assert {key: row[key] for key in expected} == approx(expected, rel=0.01)
+    assert (result.notes, row["messages"], result.exit_status) == ([], [], 0)
+
+
+def test_the_peak_lies_on_the_side_of_the_resultant_and_the_three_diagrams_agree_in_moment():
+    (row,) = field(**ROUND, My=-100).rows
+    assert (row["peak_x"], row["peak_y"]) == approx((300, 0), abs=60)
+    even, moment = 500e3 / (np.pi * 600), -row["shear_My"]
+    assert 30e6 < moment < 100e6
+    assert row["linear_peak"] == approx(even + moment / (np.pi * 300**2), rel=0.01)
+    assert row["peak_shear"] == approx(row["linear_peak"], rel=0.015)
+    assert row["plastic_peak"] == approx(even + moment / (4 * 300**2), rel=0.01)
+
+
+def test_load_cases_share_one_analysis_and_a_faulty_row_spoils_no_other():
+    linear.elastic_plate.cache_clear()
+    count = 20
+    result = field(
+        V=np.linspace(100, 700, count),
+        Mx=np.linspace(-50, 50, count),
+        rs=[1500] * 3 + [260] + [1500] * 16,
+    )
+    assert "runs outside the slab" in result.rows[3]["messages"][0]
+    assert linear.elastic_plate.cache_info().misses == 2 * 2  # Two panels, each on two meshes.
+    sums = [row["shear_integral"] for row in result.rows]
+    assert sums[:3] + sums[4:] == approx(np.delete(np.linspace(100e3, 700e3, count), 3), rel=0.01)
+    assert (sums[3], result.exit_status) == (None, 2)
+
+
+def test_free_edges_turn_the_slab_and_its_loads():
+    rig = {
+        "slab_outline [mm]": [
+            f"POLYGON (({own}))"
+            for own in (
+                "-200 -900, 1300 -900, 1300 1100, -200 1100, -200 -900",
+                "-900 200, -900 -1300, 1100 -1300, 1100 200, -900 200",
+            )
+        ],
+        "load_points [mm]": [
+            "MULTIPOINT ((0 1000), (0 -800), (1200 100))",
+            "POINT (1000 0); POINT (-800 0); POINT (100 -1200)",
+        ],
+    }
+    west, north = field(
+        position="edge",
+        free_edges=["west", "north"],
+        cx=[400, 300],
+        cy=[300, 400],
+        V=300,
+        Mx=[30, -120],
+        My=[-120, -30],
+        **rig,
+    ).rows
+    assert west["messages"] == north["messages"] == []
+    assert north["peak_shear"] == approx(west["peak_shear"], rel=1e-6)
+    assert (north["peak_x"], north["peak_y"]) == approx((west["peak_y"], -west["peak_x"]))
+
+
+SQUARE = "POLYGON ((-1500 -1500, 1500 -1500, 1500 1500, -1500 1500, -1500 -1500))"
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"rs": 180}, "does not cover the column"),
+        ({"column_support": "contact", "Mx": 100}, "tip over"),
+        ({"load_points [mm]": "MULTIPOINT ((900 0), (-900 0))", "Mx": 10}, "in one line"),
+        ({"load_points [mm]": "MULTIPOINT ((1900 0), (-900 0), (0 900))"}, "off the slab"),
+        ({"load_points [mm]": "900 0, -900 0"}, "not WKT"),
+        ({"load_points [mm]": "MULTIPOINT ((900 0), (-900 0))", "My": 50}, "made unequal"),
+        ({"slab_outline [mm]": SQUARE, "position": "edge"}, "past a free edge"),
+        ({"openings": "POLYGON ((0 0, 500 0, 500 90, 0 0))"}, "through the column"),
+        ({"head_x [mm]": 900, "head_y [mm]": 900, "head_depth [mm]": 90}, "head"),
+    ],
+)
+def test_what_a_plate_cannot_be_is_said(columns, words):
+    assert words in " ".join(field(**columns).rows[0]["messages"])
+
+
+def test_what_is_assumed_is_said_and_the_field_is_drawn(tmp_path):
+    result = field(h=None, rs=None, openings=OPENING)
+    assert [note.split()[0] for note in result.notes] == ["plate_thickness", "usual_reach"]
+    result.save(tmp_path / "field.svg")
+    drawing = (tmp_path / "field.svg").read_text(encoding="utf-8")
+    assert all(f"{name}, peak" in drawing for name in ("elastic plate", "linear", "plastic"))
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize(
+    "code",
+    [
+        c
+        if c in ("ec2-2004", "aci318m-19", "bs8110")
+        else pytest.param(c, marks=pytest.mark.thorough)
+        for c in PUNCHING
+        if not c.startswith(("oneway", "C", "as3600"))
+    ],
+)
+def test_any_code_takes_it_and_an_even_shear_changes_nothing(code):
+    """Beside the plastic diagram, which is even too. On a square section the plate's is not."""
+    even, mixed = (
+        rulespec.load(load(code), {"distribution": load(d)}) for d in ("C5", "plate-elastic")
+    )
+    more = {"fcu": "37 MPa"} if "fcu" in mixed.variables else {}
+    before, after = (
+        one(c, set=more, **ROUND, **MATERIALS, Lx=7000, Ly=7000)["utilisation"]
+        for c in (even, mixed)
+    )
+    assert (
+        0.99 * before
+        < after
+        < (1.3 if code.startswith(("aci", "bs", "csa", "is")) else 1.01) * before
+    )
+
+
+def test_the_model_codes_b0_is_the_load_over_the_peak():
+    """So the opening and the long sides, which the plate knows, are not counted twice."""
+    columns = {
+        "cx": 800,
+        "h": 240,
+        "rs": 1500,
+        "My": -60,
+        "openings": OPENING.replace("450", "650").replace("750", "950"),
+    }
+    mixed = rulespec.load(load("mc2010"), {"distribution": load("plate-elastic")})
+    values = one(mixed, "ke,b1_red,length(b1)", **columns, **MATERIALS)["values"]
+    assert values["b1_red"] < 0.85 * values["length(b1)"]
+    assert values["ke"] * values["b1_red"] == approx(500e3 / field(**columns).rows[0]["peak_shear"])
+
+
+def test_gaps_between_rails_raise_the_peak():
+    mixed = rulespec.load(load("ec2-2004"), {"distribution": load("plate-elastic")})
+    shown = ["peak_stress(u_out) * length(u_out) * d", "length(u_out) / length(uncut(u_out))"]
+    force, counted = one(
+        mixed, shown, **STUDS | {"layout": "cruciform", "n_rails": 8, "n_rings": 6}
+    )["values"].values()
+    assert counted < 0.85
+    assert 500e3 < force < 1.3 * 500e3
+
+
+def test_level_three_reads_its_plate():
+    row = one(
+        "mc2010-plate",
+        ["r_sx", "m_strip_x", "rotation_x", "m_Rd(rho_x, fy_x)"],
+        **ROUND,
+        **MATERIALS,
+    )
+    reach, moment, rotation, strength = row["values"].values()
+    assert reach == approx(1500, rel=0.015)
+    # The loads beyond the face give V (1500 sin(a) - 200 a) / pi, most of it within the strip.
+    angle = np.arccos(200 / 1500)
+    whole = 500e3 * (1500 * np.sin(angle) - 200 * angle) / np.pi
+    assert 0.8 * whole < moment * 1.5 * reach < whole
+    assert rotation == approx(1.2 * reach / 200 * 500 / 1.15 / 200e3 * (moment / strength) ** 1.5)
+    assert row["messages"] == []
+    estimated = one("mc2010-plate", **ROUND | {"rs": None}, **MATERIALS, Lx=6800, Ly=6800)
+    assert "factor of 1.5 is kept" in estimated["messages"][0]
+
+
+def test_muttonis_slab_gives_the_loads_of_an_independent_calculation():
+    found = rulespec.check("epfl7", load("csct-axisymmetric"), show="V@failure", **TEST)
+    assert found.values["V@failure"][[1, 3]] == approx([882e3, 1220e3], rel=2e-3)
+
+
+def test_a_law_that_falls_is_refused(write):
+    code = write(
+        'extends = "csct-axisymmetric"\n[rules.law_x]\n'
+        'formula = "sampled_law(1 / m, 100 kN * sin(point_curvature * 3 m))"'
+    )
+    assert "never fall" in one(code.as_posix(), **ROUND, **MATERIALS)["messages"][0]
+
+
+def yield_line(slab, axis):
+    """Right across the slab at the column's face."""
+    steel = slab[f"rho_{axis} [%]"] / 100 * slab["d [mm]"] * slab[f"fy_{axis} [MPa]"]
+    strength = steel * (slab[f"bar_depth_{axis} [mm]"] - steel / (2 * slab["fc [MPa]"]))
+    return (
+        strength
+        * 3000
+        / {"two-way": (1250 + 470) / 4, "one-way": {"x": 470, "y": 1250}[axis] / 2}[slab["loading"]]
+    )
+
+
+@pytest.mark.lengthy
+def test_the_refined_method_on_its_own_slabs():
+    found = rulespec.check("epfl7", load("csct-refined"), show="V_plateau", **TEST)
+    assert 1.0 <= found.ratio.mean() <= 1.1
+    assert found.ratio.std(ddof=1) / found.ratio.mean() <= 0.10
+    misses = np.abs(found.ratio - [slab["published_csct_refined"] for slab in SLABS])
+    assert [slab["id"] for slab, miss in zip(SLABS, misses, strict=True) if miss > 0.08] == ["PT22"]
+    assert found.values["V_plateau"] == approx(
+        [min(yield_line(s, a) for a in "xy") for s in SLABS], rel=0.005
+    )
+    assert [row["messages"] for row in found.rows] == [[]] * 7
+    # The path is found already, so the sheet costs little.
+    sheet = rulespec.explain("epfl7", load("csct-refined"), "PT34", **TEST).to_text("html")
+    assert all(name in sheet for name in ("Check basic as the load grows", "quadrilinear law"))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("code", WITH_PLATES)
+def test_the_general_properties_hold_within_the_meshs_error(code, tmp_path):
+    rows = (
+        SLAB
+        | MATERIALS
+        | {
+            "h": 240,
+            "rs": 1400,
+            "position": "corner",
+            "V": 150,
+            "Mx": 40,
+            "My": -25,
+            "rho": None,
+            "rho_x": 1.2,
+            "rho_y": 0.7,
+        }
+    )
+    swapped = {"cx": 300, "cy": 400, "Mx": 25, "My": -40, "rho_x": 0.7, "rho_y": 1.2}
+    ratio = one(code, **rows)["ratio"]
+    assert one(code, **rows | swapped)["ratio"] == approx(ratio, rel=0.02)
+    at_capacity = {name: rows[name] / ratio for name in ("V", "Mx", "My")}
+    assert one(code, **rows | at_capacity)["utilisation"] == approx(1, rel=1e-6)
+    rulespec.template(load(code)).save(tmp_path / "t.csv")
+    assert rulespec.check(tmp_path / "t.csv", load(code)).rows[0]["status"] != "error"
+
+
+def test_commands_that_sample_say_what_they_cannot_do():
+    code = load("plate-elastic")
+    (finding,) = rulespec.lint(code).to_dict()["findings"]
+    assert "unchecked" in finding["message"]
+    for refused in (
+        lambda: rulespec.template(code, cases=True),
+        lambda: rulespec.compare([load("mc2010"), load("mc2010-plate")]),
+        lambda: rulespec.reconcile(table(**SLAB, theirs=1), code, {"utilisation": "theirs"}),
+    ):
+        with pytest.raises(rulespec.RulespecError, match="at length"):
+            refused()
+
+
+def test_a_codes_own_names_win_over_those_of_plates(write):
+    code = write(
+        '[rules.point_rotation]\nformula = "2"\n[rules.plate_shear]\narguments = { x = "kN" }\n'
+        'formula = "point_rotation * x"\n'
+        '[checks.basic]\neffect = "V"\nresistance = "plate_shear(500 kN)"'
+    )
+    assert one(code.as_posix())["utilisation"] == 0.5
+
+
+def test_other_codes_import_nothing_for_plates():
+    script = (
+        "import sys, rulespec; rulespec.check('plastic94', 'C5')\n"
+        "heavy = 'skfem', 'scipy', 'shapely', 'rulespec_solver.plates'\n"
+        "print([name for name in sys.modules if name.startswith(heavy)])"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+        == "[]\n"
+    )
