@@ -16,7 +16,7 @@ from rulespec_solver.refusal import Unsolvable
 SHEAR_FACTOR = 5 / 6
 # A contact is a line of springs, this many times as stiff as a thickness of slab is in shear.
 CONTACT = 30.0
-_GRADING = Grading(at_column=0.4, growth=0.35, at_free_edge=0.3, at_corner=0.08)
+_GRADING = Grading(at_column=0.35, growth=0.28, at_free_edge=0.3, at_corner=0.08)
 _MOST_LIFTS = 100
 
 
