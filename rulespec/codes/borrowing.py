@@ -40,12 +40,15 @@ class Terms(NamedTuple):
 
 
 def members(definitions: Definitions, criterion: Criterion) -> list[str]:
-    """What a borrower of the criterion receives by name: outputs, checks and limits."""
+    """What a borrower of the criterion receives by name: outputs, checks, limits and defaults."""
     return [
         key
         for key, definition in definitions.items()
         if key in criterion.outputs
-        or (definition.criterion == criterion.name and definition.role in ("check", "limit"))
+        or (
+            definition.criterion == criterion.name
+            and definition.role in ("check", "limit", "input")
+        )
     ]
 
 

@@ -95,6 +95,7 @@ SECTIONS: dict[str, KeyTable] = {
         "us_example": Key("text", "A round value for inch-pound templates, with its unit"),
         "group": Key("text", "Marks inputs that few rows have, and that searches give together"),
         "rare": Key("texts", "Options that few rows have, and that searches try seldom"),
+        "criterion": Key("text", "The criterion whose loan brings its default"),
         "yields": Key("flag", "Whether a user's own definition of this name is a different thing"),
     },
     "parameters": {

@@ -91,7 +91,9 @@ class Taker:
         own |= {
             key for key, d in draft.definitions.items() if not draft.parent.is_from_vocabulary(d)
         }
-        return own.issuperset(outputs)
+        # A further output may keep the value that the vocabulary gives it.
+        general = draft.parent.vocabulary.definitions.keys() - set(outputs[:1])
+        return own.issuperset(set(outputs) - general)
 
     def _take(
         self, entry: str, criterion: Criterion, coming: Mapping[str, Criterion], is_brought: bool
@@ -128,7 +130,8 @@ class Taker:
         draft = self.draft
         if is_single or criterion.brings:
             self.displaced |= used_by(draft.definitions, old.mentions)
-        if old.key not in criterion.outputs and old.criterion == criterion.name:
+        is_member = old.criterion == criterion.name and old.role != "input"
+        if is_member and old.key not in criterion.outputs:
             del draft.definitions[old.key]
             if general := draft.parent.vocabulary.definitions.get(old.key):
                 draft.definitions[old.key] = general
@@ -271,7 +274,8 @@ class Taker:
 
         def may_go(key: str, d: Definition) -> bool:
             is_displaced = key in self.displaced and key not in general and d.role != "input"
-            is_helper = "." in key or d.criterion in draft.document.takes or is_displaced
+            is_member = d.criterion in draft.document.takes and d.role != "input"
+            is_helper = "." in key or is_member or is_displaced
             is_value = d.role not in ("check", "limit") and key not in draft.declarations
             return is_helper and is_value and key not in own
 

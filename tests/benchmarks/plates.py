@@ -18,7 +18,7 @@ def _timed(work, runs, target):
         "the slowest",
         f"{max(times):.2g} s",
         "",
-        f"under {target:g} s",
+        f"under {target:g} s, as {sum(time < target for time in times)} of {len(times)} are",
     )
 
 

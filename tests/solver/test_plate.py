@@ -90,7 +90,9 @@ def test_a_strip_in_one_way_bending(thickness):
     assert forces[:, SHEAR_X] == approx(shear, rel=0.01)
     sunk = shear * (s**2 * (3 * arm - s) / 6 / (thickness**3 / 12) + s / (5 / 12 * thickness))
     assert plate.deflections(points) @ CONCENTRIC == approx(sunk, rel=0.01)
-    assert sections.strip_moment(strip, 0, 400, CONCENTRIC).value == approx(shear * arm, rel=0.01)
+    assert sections.strip_moment(strip, 0, 400, 1, *CONCENTRIC).value == approx(
+        shear * arm, rel=0.01
+    )
 
 
 OPENING = shapely.box(450, -100, 750, 300)
@@ -131,9 +133,9 @@ def test_the_moment_across_a_whole_slab_is_that_of_statics():
     loads = shapely.MultiPoint([(1200, 700), (1200, -700), (-1200, 700), (-1200, -700)])
     plan = slab(column(), outline=shapely.box(-1400, -900, 1400, 900), points=loads)
     # The resultant is 300 along x, so the two loads on that side carry 5/8.
-    along_x = sections.strip_moment(plan, 0, 1800, np.array([1.0, 0, -300])).value
+    along_x = sections.strip_moment(plan, 0, 1800, 0, 1.0, 0, -300).value
     assert along_x * 1800 == approx(5 / 8 * (1200 - 200), rel=0.02)
-    along_y = sections.strip_moment(plan, 1, 2800, np.array([1.0, 0, -300])).value
+    along_y = sections.strip_moment(plan, 1, 2800, 0, 1.0, 0, -300).value
     assert along_y * 2800 == approx((700 - 150) / 2, rel=0.02)
 
 

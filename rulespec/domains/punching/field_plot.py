@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 _GRID = 110
 _MARKS = 4
-_PLATE, _LINEAR, _PLASTIC = "#0b3c8c", "#00795a", "#d55e00"
+_PLATE, _LINEAR, _PLASTIC, _PEAK = "#0b3c8c", "#00795a", "#d55e00", "#d02020"
 
 
 def field_plot(label: str, field: Field, turn: Turn, system: str) -> Plot:
     def draw(figure: "SubFigure") -> None:
         plan, along = figure.subplots(1, 2, width_ratios=[1, 1.15])
         _plan(plan, field, turn, shown_unit("mm", system))
+        plan.set_title(harmless(label))
         _diagrams(along, field, shown_unit("mm", system), shown_unit("N/mm", system))
 
     caption = (
@@ -78,7 +79,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
         axes.plot(*drawn(shapely.get_coordinates(panel.points)), "v", color="black", ms=5, zorder=4)
     around, shears = drawn(field.stations.points), field.diagrams.of_plate
     axes.plot(*np.where(np.isnan(shears), np.nan, around), ".", color="black", ms=1.2, zorder=4)
-    axes.plot(*around[:, np.nanargmax(np.abs(shears))], "D", color="#d02020", ms=4, zorder=5)
+    axes.plot(*around[:, field.at_peak], "D", color=_PEAK, ms=4, zorder=5)
     outward = np.array(turn.to_building(*field.stations.normals.T))
     for letter, at in _marked(field).items():
         shift = tuple(9 * outward[:, at])
@@ -97,6 +98,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
     axes.set(xlabel=f"x [{unit}]", ylabel=f"y [{unit}]", aspect="equal")
     axes.use_sticky_edges = False
     axes.grid(False)
+    axes.locator_params(nbins=5)
     axes.autoscale()
 
 
@@ -116,10 +118,21 @@ def _diagrams(axes: "Axes", field: Field, length: str, unit: str) -> None:
                 color=colour,
                 label=f"{name}, peak {peak}",
             )
+    at = field.at_peak
+    axes.plot(
+        distances[at],
+        shears.of_plate[at] / unit_factor(unit),
+        "D",
+        color=_PEAK,
+        ms=4,
+        clip_on=False,
+    )
     axes.axhline(0, color="black", lw=0.6)
     marks = _marked(field)
     axes.secondary_xaxis("top").set_xticks(distances[list(marks.values())], list(marks))
     axes.set(
         xlabel=f"along the perimeter [{length}]", ylabel=f"shear [{unit}]", xlim=(0, distances[-1])
     )
-    axes.legend(fontsize=8)
+    axes.legend(
+        fontsize=7.5, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.17), columnspacing=1
+    )

@@ -12,6 +12,7 @@ from rulespec.domains.punching.perimeter_options import perimeter_formula, requi
 from rulespec.domains.punching.plate_result import PlateResult
 from rulespec.domains.punching.shear_fields import PLATE_RULE, ShearFields, field_terms
 from rulespec.domains.punching.toolkit import TOOLKIT
+from rulespec.errors import RulespecError
 from rulespec.evaluation.batches import Progress
 from rulespec.language.units import require_system
 from rulespec.runs.settings import Settings
@@ -41,6 +42,10 @@ def plate(
     require_system(units)
     (request,) = requests = requests_of([_with_a_plate(code, take)], basis, None, set)
     loaded = request.code
+    if formula and corners != "round":
+        raise RulespecError(
+            '--corners goes with --offset: in a formula, write offset(..., "square")'
+        )
     around = perimeter_formula(loaded, offset, corners, formula)
     over = over or (_AVERAGED_OVER if _AVERAGED_OVER in loaded.definitions else "0 mm")
     require_type(loaded, over, "--over", LENGTH)

@@ -46,7 +46,7 @@ _LEGEND = (
 
 def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
     shears, stations = field.diagrams, field.stations
-    at_peak = stations.points[np.nanargmax(np.abs(shears.of_plate))]
+    at_peak = stations.points[field.at_peak]
     linear, level = (
         np.abs(own).max(initial=0, where=~np.isnan(own)) or np.nan for own in shears[2:]
     )
@@ -81,6 +81,8 @@ class PlateResult(Result):
     def __init__(self, found: ShearFields, units: str) -> None:
         self._found, self._units, inputs = found, units, found.inputs
         self._ids = inputs.table.ids
+        cases = inputs.table.case_column
+        self._cases = cases.cells.tolist() if cases else [""] * len(inputs)
         self._columns = {name: np.full(len(inputs), np.nan) for name in _COLUMNS}
         self._turns = Turn.of(inputs)
         for row, field in found.fields.items():
@@ -106,6 +108,7 @@ class PlateResult(Result):
         return [
             {
                 "id": label,
+                "case": self._cases[row] or None,
                 **{name: cells[row] for name, cells in columns.items()},
                 "messages": self._said(row),
             }
@@ -126,7 +129,14 @@ class PlateResult(Result):
                 f"{name} [{unit}]" if unit else name, cells, _STYLES.get(unit or name, ".1f")
             )
 
-        return Tabular(title, [Field("id", self._ids), *map(field, names)])
+        return Tabular(
+            title,
+            [
+                Field("id", self._ids),
+                *[Field("case", self._cases)] * any(self._cases),
+                *map(field, names),
+            ],
+        )
 
     def _tables(self) -> list[Tabular]:
         messages = Field("messages", ["; ".join(self._said(row)) for row in range(len(self._ids))])
@@ -150,6 +160,8 @@ class PlateResult(Result):
 
         drawn = sorted(self._found.fields.items())[:MOST_ROWS_DRAWN]
         return [
-            field_plot(str(self._ids[row]), field, self._turn(row), self._units)
+            field_plot(
+                f"{self._ids[row]} {self._cases[row]}".strip(), field, self._turn(row), self._units
+            )
             for row, field in drawn
         ]

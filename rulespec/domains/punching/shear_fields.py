@@ -1,6 +1,6 @@
 """Analyse the plate of every row of a table, and read it along one perimeter."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.limits import input_errors, limit_message
 from rulespec.evaluation.row_messages import RowMessages
 from rulespec.evaluation.tracing import Cause
+from rulespec.messages import Kind, Message
 from rulespec.tables.inputs import Inputs
 from rulespec_solver.pieces import Array, Pieces
 from rulespec_solver.plates import diagrams, sections
@@ -22,6 +23,7 @@ from rulespec_solver.plates.panel import Panel
 from rulespec_solver.plates.stations import Stations
 
 PLATE_RULE = "slab_plate"
+_LABEL = "the perimeter"
 
 
 class Terms(NamedTuple):
@@ -50,7 +52,7 @@ def field_terms(code: Code, around: str, over: str) -> Terms:
         over,
         "d",
     )
-    return Terms(*(code.expression(text, "the perimeter") for text in texts))
+    return Terms(*(code.expression(text, _LABEL) for text in texts))
 
 
 class Field(NamedTuple):
@@ -65,6 +67,40 @@ class Field(NamedTuple):
     halvings: int
     triangles: int
     depth: float
+
+    @property
+    def at_peak(self) -> int:
+        return int(np.nanargmax(np.abs(self.diagrams.of_plate)))
+
+
+def _peaks_at_an_edge(field: Field) -> bool:
+    shears, distances = field.diagrams.of_plate, field.stations.distances
+    ends = (
+        distances[np.isnan(shears)]
+        if field.stations.is_closed
+        else np.r_[distances[np.isnan(shears)], distances[[0, -1]]]
+    )
+    is_near = (np.abs(distances[:, None] - ends) < field.panel.thickness).any(axis=1)
+    return bool(
+        is_near[field.at_peak] and field.peak > 1.25 * np.abs(shears[~is_near]).max(initial=0)
+    )
+
+
+_REMARKS: dict[str, Callable[[Field], bool]] = {
+    "the peak is a narrow band along an edge or an opening; --over averages it": _peaks_at_an_edge,
+    "the peak is of shear that acts against the load, and is given by its size": lambda field: bool(
+        field.diagrams.of_plate[field.at_peak] < 0 < field.actions[0]
+    ),
+}
+
+
+def _without_its_place(cause: Cause) -> Cause:
+    """The formula in which it arose is the command's own, and none of the user's."""
+    message = cause.message
+    return cause._replace(
+        message=message
+        and message._replace(text=message.text.removeprefix(f"in option {_LABEL}: "))
+    )
 
 
 class ShearFields:
@@ -92,6 +128,7 @@ class ShearFields:
     def _run(self, frame: Frame, messages: RowMessages) -> None:
         limits, sound = self.limits_of(self.code), np.ones(len(frame), dtype=bool)
         causes = tracing.causes([self._terms.peak], frame, sound) + input_errors(limits, frame)
+        causes = list(map(_without_its_place, causes))
         for cause in causes:
             sound = sound & ~cause.rows
         for limit, step in (pair for pair in limits if pair[0].kind != "input"):
@@ -99,6 +136,9 @@ class ShearFields:
                 Cause(sound & (frame.numbers(step.body.node) == 0), message=limit_message(limit))
             )
         found = dict(self._fields(frame, sound))
+        for text, holds in _REMARKS.items():
+            rows = np.array([row in found and holds(found[row]) for row in frame.indices.tolist()])
+            causes.append(Cause(rows, message=Message(Kind.NOTE, text)))
         self.assumed.update(
             tracing.unconfirmed_rules([self._terms.plate], frame, sound, frozenset())
         )

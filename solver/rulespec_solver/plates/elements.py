@@ -113,33 +113,27 @@ class Probe:
 
 
 class Assembly:
-    """Adds up triangles' matrices over the unknowns that are free, in a pattern found once."""
+    """Adds up triangles' matrices over the unknowns that are free."""
 
     def __init__(self, unknowns: Array, is_free: Array) -> None:
-        self.free = np.flatnonzero(is_free)
-        count, number = len(self.free), np.cumsum(is_free) - 1
-        own, kept = number[unknowns], is_free[unknowns]
-        self._kept = (kept[:, :, None] & kept[:, None, :]).ravel()
-        keys = (own[:, :, None] * count + own[:, None, :]).ravel()[self._kept]
-        keys, self._place = np.unique(keys, return_inverse=True)
-        self._pattern = keys % count, np.searchsorted(keys, count * np.arange(count + 1))
-        self._diagonal = np.searchsorted(keys, (count + 1) * np.arange(count))
+        self._free = np.flatnonzero(is_free)
+        own, kept = (np.cumsum(is_free, dtype=np.int32) - 1)[unknowns], is_free[unknowns]
+        self._kept = kept[:, :, None] & kept[:, None, :]
+        self._rows, self._columns = (
+            np.broadcast_to(a, self._kept.shape)[self._kept]
+            for a in (own[:, :, None], own[:, None, :])
+        )
 
     def factorised(self, matrices: Array, springs: Array | None = None) -> Any:
         """A function from loads on all the unknowns to their motions."""
-        values = np.bincount(self._place, matrices.ravel()[self._kept])
-        if springs is not None:
-            values[self._diagonal] += springs[self.free]
-        factors = splu(
-            sparse.csc_array((values, *self._pattern)),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+        whole = sparse.csc_array((matrices[self._kept], (self._rows, self._columns)))
+        if springs is not None and springs.any():
+            whole.setdiag(whole.diagonal() + springs[self._free])
+        factors = splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
         def solve(loads: Array) -> Array:
             motion = np.zeros(loads.shape)
-            motion[self.free] = factors.solve(loads[self.free])
+            motion[self._free] = factors.solve(loads[self._free])
             return motion
 
         return solve

@@ -7,7 +7,7 @@ import shapely
 from skfem import MeshTri
 
 from rulespec_solver.pieces import Array
-from rulespec_solver.plates.elements import Assembly, Elements, Probe, triangles_of
+from rulespec_solver.plates.elements import Assembly, Elements, Probe
 from rulespec_solver.plates.loading import Loading, held_by
 from rulespec_solver.plates.meshing import Grading, mesh_of
 from rulespec_solver.plates.panel import Panel
@@ -48,7 +48,7 @@ class ElasticPlate:
         self._springs, self._seat = springs[nodes], motions[nodes]
         self._deflections = motions[: len(elements.nodes)].copy()
         # Shear jumps at a column that the slab rests on, so the part over that is left out.
-        outside = ~shapely.contains(panel.column, shapely.centroid(triangles_of(mesh)))
+        outside = ~shapely.contains_xy(panel.column, *mesh.p[:, mesh.t].mean(axis=1))
         self._forces = stiffness @ elements.at_nodes(elements.strains(motions), outside)
         self._probe = Probe(elements.deflection, outside)
 
@@ -76,8 +76,15 @@ class ElasticPlate:
         raise Unsolvable("the slab finds no steady seat on the column: make the support rigid")
 
 
-@lru_cache(maxsize=256)
-def elastic_plate(panel: Panel, halvings: int) -> ElasticPlate:
+def _analysed(panel: Panel, halvings: int) -> ElasticPlate:
     if not halvings:
         return ElasticPlate(panel, mesh_of(panel, _GRADING))
     return ElasticPlate(panel, elastic_plate(panel, halvings - 1).mesh.refined(), halvings)
+
+
+# A contact has a unit case for each spring, and so takes fifty times the memory.
+_rigid, _in_contact = (lru_cache(size)(_analysed) for size in (256, 6))
+
+
+def elastic_plate(panel: Panel, halvings: int) -> ElasticPlate:
+    return (_in_contact if panel.is_contact else _rigid)(panel, halvings)

@@ -66,8 +66,8 @@ class Loading:
             at = np.array([-my, mx]) / (force * _STEADY_WITHIN) if force > 0 else np.full(2, np.inf)
             if not shapely.contains_xy(self._panel.column, *at):
                 raise Unsolvable(
-                    "the resultant lies outside the column, so a slab that only rests on it would "
-                    "tip over: make the support rigid"
+                    "the resultant lies outside the column, or within 2% of its face, so a slab "
+                    "that only rests on it would tip over: make the support rigid"
                 )
 
 

@@ -87,7 +87,7 @@ def _sizes(panel: Panel, grading: Grading) -> Sizes:
         away = shapely.distance(panel.column, points)
         sizes = grading.at_column * scale + grading.growth * away
         if not edges.is_empty:
-            along = grading.at_free_edge * (min(scale, max(panel.thickness, scale / 3)) + away / 3)
+            along = grading.at_free_edge * (min(scale, max(panel.thickness, scale / 3)) + away / 6)
             sizes = np.minimum(sizes, along + 2 * grading.growth * shapely.distance(edges, points))
         if len(corners):
             apart = np.linalg.norm(at[:, None] - corners, axis=-1)

@@ -32,6 +32,7 @@ _TOLERANCE = 1e-4
 _MOST_ITERATIONS = 60
 # Where a law is level its tangent is nothing, so this share of its secant stands in.
 _LEAST_TANGENT = 0.02
+_ALONG_A_LINE = 10
 _ON_THE_PLATEAU = 0.995
 
 
@@ -46,7 +47,7 @@ class Section:
 
 
 class Gauges(NamedTuple):
-    """Rotations are read where the normals of a perimeter reach a radius, and along the axes."""
+    """Rotations are read along the normals of a perimeter, and along the axes, within a radius."""
 
     stations: Stations
     radius: float
@@ -131,19 +132,23 @@ class _Plate:
 
 
 def _gauge_points(panel: Panel, gauges: Gauges) -> tuple[Array, Array]:
-    """Where each rotation is read, short of an edge or an opening, and its direction."""
+    """Points along each line, out to the radius or the slab's edge, and the lines' directions.
+
+    The first is shaped (points, lines, axes). A point that would be in an opening is the last.
+    """
     stations = gauges.stations
     normals = np.concatenate([stations.normals, np.eye(2), -np.eye(2)])
     starts = np.concatenate([stations.points, np.zeros((4, 2))])
-    ahead = (starts * normals).sum(axis=1)
-    beyond = gauges.radius**2 - (starts**2).sum(axis=1)
-    if (beyond <= 0).any():
+    radius = min(gauges.radius, np.hypot(*shapely.get_coordinates(panel.outline).T).max())
+    ahead, beyond = (starts * normals).sum(axis=1), radius**2 - (starts**2).sum(axis=1)
+    if (beyond < 0).any():
         raise Unsolvable("the rotations would be read inside the perimeter: give a larger radius")
     far = np.sqrt(ahead**2 + beyond) - ahead
-    points = starts + normals * (np.linspace(0, 1, 101)[:, None] * far)[..., None]
+    points = starts + normals * (np.linspace(0, 1, 201)[:, None] * far)[..., None]
     is_in_slab = shapely.dwithin(panel.slab, shapely.points(points), 0.02)
-    last = len(points) - 1 - is_in_slab[::-1].argmax(axis=0)
-    return points[last, np.arange(len(far))], normals
+    last, line = len(points) - 1 - is_in_slab[::-1].argmax(axis=0), np.arange(len(far))
+    kept = np.rint(np.linspace(0, 1, _ALONG_A_LINE + 1)[1:, None] * last).astype(int)
+    return points[np.where(is_in_slab[kept, line], kept, last), line], normals
 
 
 def _path(
@@ -152,10 +157,18 @@ def _path(
     """Rows of the load factor and then each rotation."""
     plate = _Plate(panel, mesh_of(panel, grading), section, actions)
     points, normals = _gauge_points(panel, gauges)
-    probe = Probe(plate.elements.rotation)(points)
-    blank = sparse.csr_array((len(points), plate.elements.deflection.N))
-    reading = sparse.hstack([blank, probe * normals[:, :1], probe * normals[:, 1:]], format="csr")
-    steps = np.array([[factor, *own] for factor, own in plate.follow(reading, gauges.limit)])
+    probe = Probe(plate.elements.rotation)(points.reshape(-1, 2))
+    is_in_slab = shapely.dwithin(panel.slab, shapely.points(points), 0.02)
+    x, y = (normals * np.asarray(is_in_slab)[..., None]).reshape(-1, 2).T[..., None]
+    blank = sparse.csr_array((len(x), plate.elements.deflection.N))
+    reading = sparse.hstack([blank, probe * x, probe * y], format="csr")
+    # The largest on a line is at its end, unless the slab sags before that.
+    steps = np.array(
+        [
+            [factor, *np.abs(own).reshape(len(points), -1).max(axis=0)]
+            for factor, own in plate.follow(reading, gauges.limit)
+        ]
+    )
     steps[:, 0] = np.maximum.accumulate(steps[:, 0])
     return np.vstack([np.zeros(steps.shape[1]), steps])
 
@@ -163,17 +176,17 @@ def _path(
 @lru_cache(maxsize=1024)
 def load_path(panel: Panel, section: Section, gauges: Gauges, arms: tuple[float, float]) -> Path:
     """Under a load V that grows together with Mx and My, which are V times the `arms`."""
-    require_in_slab(panel, gauges.stations.points)
+    is_in_slab = require_in_slab(panel, gauges.stations.points)
     fine, coarse = (
         _path(panel, grading, section, gauges, np.array([1, *arms])) for grading in (_FINE, _COARSE)
     )
-    largest = [np.abs(steps[:, 1:]).max(axis=1) for steps in (fine, coarse)]
+    largest = [steps[:, 1:].max(axis=1) for steps in (fine, coarse)]
     errors = np.abs(np.interp(largest[0], largest[1], coarse[:, 0]) - fine[:, 0])
     errors[1:] /= fine[1:, 0]
     plateau = fine[-1, 0]
     end = int((fine[:, 0] >= _ON_THE_PLATEAU * plateau).argmax())
     fine[end, 0] = plateau
     kept = np.minimum(np.arange(len(fine)), end)
-    axes = np.abs(fine[kept, -4:]).reshape(-1, 2, 2).max(axis=1)
-    points = gauges.stations.weights, np.abs(gauges.stations.normals)
-    return Path(fine[kept, 0], axes, np.abs(fine[kept, 1:-4]), *points, errors[kept])
+    axes = fine[kept, -4:].reshape(-1, 2, 2).max(axis=1)
+    points = gauges.stations.weights * is_in_slab, np.abs(gauges.stations.normals)
+    return Path(fine[kept, 0], axes, fine[kept, 1:-4], *points, errors[kept])

@@ -15,7 +15,8 @@ GRID = 2.0**-10
 _SIDES, _SIDES_OF_A_COLUMN = 32, 48
 # A polygon whose corners lie this much outside a circle has the circle's area.
 _SWELL = np.sqrt(FULL_TURN / _SIDES / np.sin(FULL_TURN / _SIDES))
-_FAR = 1e7
+_FAR, _ROUNDED_BY = 1e7, 1.0
+_AGREE = "make the position and the overhangs agree with it"
 
 
 @frozen(slots=False, cache_hash=True)
@@ -90,15 +91,26 @@ def outlined(column: BaseGeometry, beyond: BaseGeometry, outline: BaseGeometry) 
     parts = shapely.get_parts(shapely.get_parts(outline))
     if len(parts) != 1:
         raise Unsolvable("the slab's outline must be one polygon")
-    whole = shapely.set_precision(parts[0], GRID)
-    if whole.intersection(beyond).area > 8 * GRID * whole.length:
-        raise Unsolvable(
-            "the slab's outline runs past a free edge: make the position and the overhangs agree "
-            "with it"
-        )
+    whole = parts[0]
+    for axis, edges in enumerate(shapely.get_coordinates(beyond).T):
+        for edge in np.unique(edges[np.abs(edges) < _FAR]):
+            whole = _meeting(whole, axis, edge)
+    whole = shapely.set_precision(whole, GRID)
+    if whole.geom_type != "Polygon" or whole.intersection(beyond).area > 8 * GRID * whole.length:
+        raise Unsolvable(f"the slab's outline runs past a free edge: {_AGREE}")
     shell = shapely.Polygon(whole.exterior)
     holes = shell.difference(whole)
     return Panel(column, beyond, shell, None if holes.is_empty else holes)
+
+
+def _meeting(outline: BaseGeometry, axis: int, edge: float) -> BaseGeometry:
+    """With its corners near a free edge moved on to it, since a side off it would be loaded."""
+    points = shapely.get_coordinates(outline)
+    is_near = np.abs(points[:, axis] - edge) <= _ROUNDED_BY
+    if not (is_near[1:] & is_near[:-1]).any():
+        raise Unsolvable(f"no side of the slab's outline lies on a free edge: {_AGREE}")
+    points[is_near, axis] = edge
+    return shapely.transform(outline, lambda _: points)
 
 
 def with_openings(panel: Panel, openings: BaseGeometry) -> Panel:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from rulespec_solver.pieces import Array
-from rulespec_solver.plates.elements import SHEAR_X
+from rulespec_solver.plates.elements import SHEAR_X, TWIST
 from rulespec_solver.plates.linear import ElasticPlate, elastic_plate
 from rulespec_solver.plates.panel import Panel
 from rulespec_solver.plates.stations import Stations, require_in_slab
@@ -17,7 +17,7 @@ from rulespec_solver.refusal import Unsolvable
 # The error of these elements falls to a quarter when the mesh is halved, so after a change of 3%
 # the next would be about 1%.
 _SETTLED, _UNSETTLED = 0.03, 0.06
-_MOST_HALVINGS, _MOST_TRIANGLES = 2, 16_000
+_MOST_HALVINGS, _LEAST_TRIANGLES, _MOST_TRIANGLES = 2, 600, 16_000
 _ACROSS_A_STRIP = 800
 
 
@@ -29,14 +29,21 @@ class Estimate(NamedTuple):
     plate: ElasticPlate
 
 
-def settled(panel: Panel, measure: Callable[[ElasticPlate], float], floor: float = 0) -> Estimate:
+def settled(
+    panel: Panel,
+    measure: Callable[[ElasticPlate], float],
+    floor: float = 0,
+    is_delicate: bool = False,
+) -> Estimate:
     """A change is taken as a share of the value, or of the `floor` if that is more."""
     value = measure(elastic_plate(panel, 0))
     for halvings in range(1, _MOST_HALVINGS + 1):
         plate, coarser = elastic_plate(panel, halvings), value
         value = measure(plate)
         error = abs(value - coarser) / (max(abs(value), floor) or 1)
-        if error <= _SETTLED or 4 * plate.triangles > _MOST_TRIANGLES:
+        # Two very coarse meshes may agree by chance.
+        is_settled = error <= _SETTLED and plate.triangles >= _LEAST_TRIANGLES
+        if (is_settled and not is_delicate) or 4 * plate.triangles > _MOST_TRIANGLES:
             break
     return Estimate(value, error, plate)
 
@@ -61,23 +68,31 @@ def shear_along(plate: ElasticPlate, stations: Stations, actions: Array, over: f
 
 
 def peak_shear(panel: Panel, stations: Stations, actions: Array, over: float = 0) -> Estimate:
-    found = settled(
-        panel, lambda p: float(np.nanmax(np.abs(shear_along(p, stations, actions, over))))
-    )
+    def sizes(plate: ElasticPlate) -> Array:
+        return np.abs(shear_along(plate, stations, actions, over))
+
+    # Close to an opening's corner the field is too steep for two meshes to show their error.
+    place = stations.points[np.nanargmax(sizes(elastic_plate(panel, 0)))]
+    corners = shapely.get_coordinates(panel.openings)
+    is_delicate = not over and bool((np.hypot(*(corners - place).T) < panel.thickness / 2).any())
+    found = settled(panel, lambda plate: float(np.nanmax(sizes(plate))), is_delicate=is_delicate)
     if found.error > _UNSETTLED:
         raise Unsolvable(
             "the peak shear keeps growing as the mesh is refined, as it does at a corner of the "
-            "column or of an opening, and at a load: move the perimeter, or average the shear "
-            "over a length"
+            "column or of an opening, and at a load: average it over a length, with "
+            "shear_averaged_over"
         )
     return found
 
 
-def strip_moment(panel: Panel, axis: int, width: float, actions: Array) -> Estimate:
+@lru_cache(maxsize=512)
+def strip_moment(panel: Panel, axis: int, width: float, twisting: float, *loads: float) -> Estimate:
     """The size of the mean moment along an axis, in a strip at the worse face of the column.
 
-    The strip is centred on the column, but moves over where a free edge would cut it.
+    The strip is centred on the column, but moves over where a free edge would cut it. A share
+    `twisting` of the mean size of the twisting moment is added.
     """
+    actions = np.array(loads)
     column, slab = np.reshape(panel.column.bounds, (2, 2)), np.reshape(panel.slab.bounds, (2, 2))
     start = max(column[:, 1 - axis].mean() - width / 2, slab[0, 1 - axis])
     across = start + width * (np.arange(_ACROSS_A_STRIP) + 0.5) / _ACROSS_A_STRIP
@@ -87,19 +102,25 @@ def strip_moment(panel: Panel, axis: int, width: float, actions: Array) -> Estim
         is_in_slab = shapely.contains_xy(panel.slab, *points.T)
         faces += [points[is_in_slab]] * bool(is_in_slab.any())
 
+    if not faces:
+        raise Unsolvable("openings leave no slab in the support strip")
+
     def mean(plate: ElasticPlate) -> float:
-        mixture = plate.mixture(actions)
-        return max(abs(float(plate.at(points)[:, axis].mean(axis=0) @ mixture)) for points in faces)
+        each = (plate.at(points) @ plate.mixture(actions) for points in faces)
+        return float(
+            max(abs(m[:, axis].mean()) + twisting * np.abs(m[:, TWIST]).mean() for m in each)
+        )
 
-    return settled(panel, mean, _usual_moment(panel, actions))
+    found = settled(panel, mean, _usual_moment(panel, actions))
+    if found.error > _UNSETTLED:
+        raise Unsolvable("the moment in the support strip does not settle as the mesh is refined")
+    return found
 
 
-def contraflexure(panel: Panel, axis: int, actions: Array) -> Estimate:
-    """How far out along an axis the moment keeps the sign that it has near the column.
-
-    Of the two sides, the further counts. A slab's edge is as far as it can be.
-    """
-    reach, rays = np.abs(panel.outline.bounds).max(), []
+@lru_cache(maxsize=512)
+def contraflexure(panel: Panel, axis: int, *loads: float) -> Estimate:
+    """How far out along an axis the slab hogs, on the further side, and at least to the face."""
+    reach, rays, actions = np.abs(panel.outline.bounds).max(), [], np.array(loads)
     for sign in (-1, 1):
         distances = np.linspace(0, reach, 600)
         points = distances[:, None] * sign * np.eye(2)[axis]
@@ -112,13 +133,11 @@ def contraflexure(panel: Panel, axis: int, actions: Array) -> Estimate:
         for distances, points in rays:
             moments = plate.at(points)[:, axis] @ mixture
             # A moment that only tends to zero, as at the rim, must not seem to cross it.
-            crossed = moments * np.sign(moments[0]) < -0.005 * np.abs(moments).max()
-            last = (
-                (moments[: crossed.argmax()] * moments[0] > 0).nonzero()[0][-1]
-                if crossed.any()
-                else -1
-            )
-            found.append(distances[last])
+            noise = 0.02 * max(np.abs(moments).max(), _usual_moment(panel, actions))
+            for last in np.flatnonzero(moments > noise)[-1:]:
+                beyond = moments[last:]
+                is_edge = beyond.min() > -noise
+                found.append(distances[-1 if is_edge else last + (beyond < 0).argmax()])
         return float(max(found))
 
     return settled(panel, furthest)

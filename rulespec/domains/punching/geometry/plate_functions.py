@@ -99,9 +99,10 @@ FUNCTIONS = {
     ),
     "plate_strip_moment": _of(
         "plates.strip_moment",
-        (_PLATE, _AXIS, *_lengths("width"), *_ACTIONS),
+        (_PLATE, _AXIS, *_lengths("width"), Slot("twisting"), *_ACTIONS),
         PLAIN,
-        'the size of the mean moment per length along `"x"` or `"y"`, in a strip at the worse face',
+        'the mean moment per length along `"x"` or `"y"`, in a strip at the worse face, '
+        "plus a share of the twisting moment's",
         power=1,
         **_ELASTIC,
     ),
@@ -109,7 +110,7 @@ FUNCTIONS = {
         "plates.contraflexure",
         (_PLATE, _AXIS, *_ACTIONS),
         LENGTH,
-        "from the centre to where that moment changes sign or the slab ends, on the further side",
+        "from the centre to where the slab stops hogging or ends, on the further side",
         **_ELASTIC,
     ),
     "sampled_law": _of(
@@ -133,8 +134,8 @@ FUNCTIONS = {
             *(_U, *_lengths("radius"), Slot("limit"), *_ACTIONS),
         ),
         PATH,
-        "the nonlinear plate as the actions grow, until a rotation reaches the limit; they are "
-        "read where the normals of `u` reach the radius",
+        "the nonlinear plate as the actions grow, until a rotation reaches the limit; each is "
+        "the largest along a normal of `u`, within the radius",
         **_NONLINEAR,
     ),
     "cone_path": _of(

@@ -53,14 +53,14 @@ def peak_of(
     return sections.peak_shear(plate, Stations.along(pieces), np.array([force, mx, my]), over)
 
 
-def moment_of(plate: Panel, axis: str, width: float, *actions: float) -> Estimate:
+def moment_of(plate: Panel, axis: str, width: float, *more: float) -> Estimate:
     if width <= 0:
         raise Unsolvable("the strip has no width")
-    return sections.strip_moment(plate, "xy".index(axis), width, np.array(actions))
+    return sections.strip_moment(plate, "xy".index(axis), width, *more)
 
 
 def distance_of(plate: Panel, axis: str, *actions: float) -> Estimate:
-    return sections.contraflexure(plate, "xy".index(axis), np.array(actions))
+    return sections.contraflexure(plate, "xy".index(axis), *actions)
 
 
 def _imbalance(points: Any, *actions: float) -> float:
