@@ -111,7 +111,7 @@ def reads_unscaled(definitions: Collection[Definition], output: str, scale: str)
 @lru_cache(maxsize=1024)
 def _loan(donor: Code, criterion: Criterion, prefix: str, terms: Terms) -> Loan:
     offered = dict(on_offer(donor, criterion.name, terms.fitted))
-    claimed = members(offered, criterion)
+    claimed = [key for key in members(offered, criterion) if key not in terms.rival_inputs]
     # What the donor would replace on borrowing is the very thing that it lends.
     own = donor.fittings.borrows.get(criterion.name, {}).keys()
     shared, present = terms.shared - own, terms.present - own

@@ -228,6 +228,12 @@ def test_a_borrowed_resistance_brings_its_own_rotation(host, donor):
     assert borrowed != approx(own, rel=0.02)
 
 
+def test_a_borrowed_input_does_not_displace_a_rule_of_its_name():
+    mixed = rulespec.load(load("mc2010"), {"concrete": load("csct")})
+    own, kept = (one(c, "rotation_x", **ROUND | MATERIALS | STUDS) for c in ("mc2010", mixed))
+    assert kept["values"] == own["values"]
+
+
 def test_a_borrowed_ratio_is_the_laws_ratio():
     mixed = rulespec.load(load("csct-axisymmetric"), {"rho": load("ec2-2004")})
     uneven = one(mixed, "rotation", **ROUND, **MATERIALS, rho=None, rho_x=2, rho_y=0.5)
