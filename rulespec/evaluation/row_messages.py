@@ -77,7 +77,25 @@ class RowMessages:
         ]
         return int(np.count_nonzero(np.bincount(np.concatenate(warned)))) if warned else 0
 
-    def by_row(self) -> dict[int, list[Message]]:
+    def alike(self) -> tuple[Array, list[list[Message]]]:
+        """Each row's place in a list of what is said, which a long table repeats many times."""
+        table, labels, count = self.inputs.table, np.zeros(len(self.inputs), dtype=np.int64), 1
+        own = [np.array([*table.warnings, *table.faults], dtype=int)]
+        own += [part for parts in self.wanting.values() for part in parts]
+        for place, (rows, _) in enumerate([*self.said, *self.inputs.warnings]):
+            if place in self.figures:
+                own.append(rows)
+            else:
+                before, index = np.unique(labels[rows], return_inverse=True)
+                labels[rows], count = count + index, count + len(before)
+        apart = np.concatenate(own)
+        labels[apart] = count + apart
+        _, first, index = np.unique(labels, return_index=True, return_inverse=True)
+        said = self.by_row(np.isin(np.arange(len(labels)), first))
+        return index, [said.get(row, []) for row in first.tolist()]
+
+    def by_row(self, wanted: Array | None = None) -> dict[int, list[Message]]:
+        """With `wanted`, the shared messages of other rows are left out."""
         inputs, table = self.inputs, self.inputs.table
         messages: dict[int, dict[Message, None]] = {}
         missing: dict[int, list[str]] = {}
@@ -92,7 +110,8 @@ class RowMessages:
             text = f"no value for {listing(headers)}; fill in, or use --set"
             messages.setdefault(row, {})[Message(Kind.MISSING, text, cell=table.cell(row))] = None
         for place, (rows, message) in enumerate([*self.said, *inputs.warnings]):
-            for index, row in enumerate(rows.tolist()):
+            kept = rows if wanted is None or place in self.figures else rows[wanted[rows]]
+            for index, row in enumerate(kept.tolist()):
                 own = message
                 if place in self.figures:
                     own = message._replace(found=message.found.format(self.figures[place][index]))

@@ -37,13 +37,10 @@ class Tabular(NamedTuple):
     def __bool__(self) -> bool:
         return bool(self.fields) and len(self.fields[0].cells) > 0
 
-    def blocks(self) -> Iterator[list[list[Any]]]:
-        """Columns of plain Python values, with None for no value, a few thousand rows at a time."""
-        for start in range(0, len(self.fields[0].cells), _BLOCK):
-            yield [plain(field.cells[start : start + _BLOCK]) for field in self.fields]
-
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        for block in self.blocks():
+        """Plain Python values, with None for no value, made a few thousand rows at a time."""
+        for start in range(0, len(self.fields[0].cells), _BLOCK):
+            block = [plain(field.cells[start : start + _BLOCK]) for field in self.fields]
             yield from zip(*block, strict=True)
 
     def shown(self) -> list[list[str]]:

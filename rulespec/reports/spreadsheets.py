@@ -1,31 +1,67 @@
 """Tables as CSV and XLSX. Users' text stays text: no cell becomes a formula."""
 
-import csv
 import re
 from collections.abc import Sequence
 from typing import IO, Any
 
+import numpy as np
+
 from rulespec.errors import RulespecError
-from rulespec.reports.page import Tabular, harmless
+from rulespec.reports.page import Tabular, harmless, plain
 
 _NUMBER = re.compile(r"[-+]?[0-9.,]*([eE][-+]?[0-9]+)?")
 _THREE_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
+# Lines that begin with a letter or digit, and hold nothing to quote or to escape.
+_HARMLESS = re.compile(r"(?:[A-Za-z0-9][ !#-+\--~]*+)?(?:\n(?:[A-Za-z0-9][ !#-+\--~]*+)?)*+")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_BLOCK = 4000
 _EXCEL_ROWS, _LONGEST_LIST = 1_048_576, 255
 
 
 def write_csv(table: Tabular, stream: IO[str]) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_inert, table.headers))
-    for block in table.blocks():
-        for index, field in enumerate(table.fields):
-            if _may_hold_text(field.cells):
-                risky = {cell: _inert(cell) for cell in set(block[index]) if _is_risky(cell)}
-                block[index] = (
-                    [risky.get(cell, cell) for cell in block[index]] if risky else block[index]
-                )
-            if field.is_input:
-                block[index] = list(map(_unmistakable, block[index]))
-        writer.writerows(zip(*block, strict=True))
+    # A line of one empty cell would be no line at all.
+    empty = "" if table.fields[1:] else '""'
+    stream.write((",".join(map(_in_csv, table.headers)) or empty) + "\n")
+    for start in range(0, len(table.fields[0].cells), _BLOCK):
+        columns = (_texts(f.cells[start : start + _BLOCK], f.is_input) for f in table.fields)
+        stream.write("".join([f"{','.join(row) or empty}\n" for row in zip(*columns, strict=True)]))
+
+
+def _texts(cells: Any, is_input: bool) -> list[str]:
+    if getattr(cells, "dtype", None) == np.float64 and not is_input:
+        return _digits(cells)
+    cells = plain(cells)
+    if is_input:
+        cells = list(map(_unmistakable, cells))
+    if not set(map(type, cells)) <= {str, type(None)}:
+        return list(map(_in_csv, cells))
+    different = set(cells)
+    if (
+        None not in different
+        and _HARMLESS.fullmatch("\n".join(different))
+        and "\n" not in "".join(different)
+    ):
+        return list(cells)
+    return list(map({cell: _in_csv(cell) for cell in different}.__getitem__, cells))
+
+
+def _digits(values: Any) -> list[str]:
+    """Each as `repr` writes it. orjson is four times as fast, and differs only in exponents."""
+    import orjson
+
+    is_known = np.isfinite(values)
+    if not is_known.any():
+        return [""] * len(values)
+    listed = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    texts = listed[1:-1].decode().replace("null", "").split(",")
+    for row in np.flatnonzero(is_known & ((np.abs(values) < 1e-4) | (np.abs(values) >= 1e15))):
+        texts[row] = repr(float(values[row]))
+    return texts
+
+
+def _in_csv(cell: Any) -> str:
+    text = "" if cell is None else str(_inert(cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _unmistakable(cell: Any) -> Any:
@@ -35,15 +71,15 @@ def _unmistakable(cell: Any) -> Any:
 
 def is_ascii(table: Tabular) -> bool:
     texts = (field.cells for field in table.fields if _may_hold_text(field.cells))
-    return all(str(cell).isascii() for cells in (table.headers, *texts) for cell in cells)
+    listed = (
+        set(cells.tolist()) if hasattr(cells, "tolist") else cells
+        for cells in (table.headers, *texts)
+    )
+    return all("".join(map(str, cells)).isascii() for cells in listed)
 
 
 def _may_hold_text(cells: Any) -> bool:
     return not hasattr(cells, "dtype") or cells.dtype.kind not in "fiub"
-
-
-def _is_risky(cell: Any) -> bool:
-    return isinstance(cell, str) and not (cell[:1].isalnum() and cell.isprintable())
 
 
 def _inert(cell: Any) -> Any:

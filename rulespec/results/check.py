@@ -25,7 +25,7 @@ from rulespec.reports.page import (
 from rulespec.reports.result import Result
 from rulespec.results.columns import column_field
 from rulespec.results.record import files_of
-from rulespec.results.row_notes import in_words, row_notes
+from rulespec.results.row_notes import grouped_notes, in_words
 from rulespec.tables.matching import Names
 from rulespec.tables.numbers import decimal_mark
 from rulespec.tables.table import Array
@@ -79,15 +79,14 @@ class CheckResult(Result):
 
     def _broken_field(self) -> Field:
         cells = np.full(len(self), "", dtype=object)
-        for rows in self._verdicts.broken.values():
-            cells[rows] = [
-                ", ".join(self._verdicts.broken_in(row)) for row in np.flatnonzero(rows).tolist()
-            ]
+        for name in (limit.name for limit, _ in self._verdicts.code.limits):
+            if (rows := self._verdicts.broken.get(name)) is not None:
+                cells[rows] = np.where(cells[rows] == "", name, cells[rows] + f", {name}")
         return Field("broken", cells)
 
     @cached_property
-    def _messages(self) -> dict[int, list[Message]]:
-        return self._verdicts.messages.by_row()
+    def _messages(self) -> tuple[Array, list[list[Message]]]:
+        return self._verdicts.messages.alike()
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -96,6 +95,7 @@ class CheckResult(Result):
         checks = {name: plain(values) for name, values in self.checks.items()}
         values = {name: self._shown(name) for name in self.values}
         cases = self._table.case_column and self._table.case_column.cells.tolist()
+        place, said = self._messages[0].tolist(), list(map(in_words, self._messages[1]))
         return [
             {
                 **dict(
@@ -103,7 +103,7 @@ class CheckResult(Result):
                 ),
                 "checks": {n: c[row] for n, c in checks.items() if c[row] is not None},
                 "values": {name: column[row] for name, column in values.items()},
-                "messages": in_words(self._messages.get(row, ())),
+                "messages": list(said[place[row]]),
                 "broken": self.broken[row],
                 "case": (cases[row] or None) if cases else None,
             }
@@ -118,7 +118,10 @@ class CheckResult(Result):
 
     @property
     def notes(self) -> Sequence[str]:  # type: ignore[override]
-        return [*row_notes(self.ids, self._messages), *self._verdicts.notes, *self._more_notes]
+        place, said = self._messages
+        rows = np.split(np.argsort(place, kind="stable"), np.cumsum(np.bincount(place))[:-1])
+        groups = sorted(zip(rows, said, strict=True), key=lambda group: group[0][0])
+        return [*grouped_notes(self.ids, groups), *self._verdicts.notes, *self._more_notes]
 
     def _add_note(self, note: str) -> None:
         self._more_notes += [note] * bool(note and note not in self._more_notes)
@@ -154,10 +157,10 @@ class CheckResult(Result):
         return [Field("id", self.ids), *fields]
 
     def _message_field(self) -> Field:
-        cells = np.full(len(self), "", dtype=object)
-        for row, messages in self._messages.items():
-            cells[row] = "; ".join(in_words(messages))
-        return Field("messages", cells)
+        place, said = self._messages
+        return Field(
+            "messages", np.array(["; ".join(in_words(own)) for own in said], dtype=object)[place]
+        )
 
     def _tables(self) -> list[Tabular]:
         fields = [*self._fields(every_check=True), self._message_field()]
@@ -186,7 +189,7 @@ class CheckResult(Result):
         if self._verdicts.broken:
             fields.insert(2, self._broken_field())
         fields[1:1] = self._case_fields()
-        if full and self._messages:
+        if full and any(self._messages[1]):
             fields.append(self._message_field())
         errors, sound = np.isnan(self.utilisation).sum(), self._verdicts.ok.sum()
         summary = f"{self._counted()}: {sound} ok, {len(self) - sound - errors} fail"

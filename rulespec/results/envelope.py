@@ -11,6 +11,7 @@ from rulespec.evaluation.verdicts import Verdicts
 from rulespec.messages import Message
 from rulespec.reports.page import Field, Tabular
 from rulespec.results.check import CheckResult
+from rulespec.tables.table import Array
 
 
 class EnvelopeResult(CheckResult):
@@ -27,14 +28,14 @@ class EnvelopeResult(CheckResult):
         self._noun = every.code.subject
 
     @cached_property
-    def _messages(self) -> dict[int, list[Message]]:
+    def _messages(self) -> tuple[Array, list[list[Message]]]:
         """The governing row's own come first, and each cause once."""
         found: dict[int, dict[Message, Message]] = {}
         said, governing = self._every.messages.by_row(), set(self._rows.tolist())
         for row in sorted(said, key=lambda row: row not in governing):
             for message in said[row]:
                 found.setdefault(int(self._index[row]), {}).setdefault(message.cause, message)
-        return {index: list(own.values()) for index, own in found.items()}
+        return np.arange(len(self)), [list(found.get(at, {}).values()) for at in range(len(self))]
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

@@ -1,7 +1,10 @@
 """Rows' messages for a terminal: each said once, with the rows that it concerns."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from rulespec.errors import counted, listing
 from rulespec.evaluation.verdicts import Verdicts
@@ -12,15 +15,21 @@ _MESSAGES_SHOWN = 25
 
 
 def row_notes(ids: Array, messages: Mapping[int, Sequence[Message]]) -> list[str]:
-    alike: dict[Message, tuple[Message, list[int]]] = {}
-    for row in sorted(messages):
-        for message in messages[row]:
-            alike.setdefault(message.cause, (message, []))[1].append(row)
+    return grouped_notes(ids, (([row], messages[row]) for row in sorted(messages)))
+
+
+def grouped_notes(ids: Array, groups: Iterable[tuple[Any, Sequence[Message]]]) -> list[str]:
+    """The groups are rows with what is said of each of them, in the order of their first rows."""
+    alike: dict[Message, tuple[Message, list[Any]]] = {}
+    for rows, said in groups:
+        for message in said:
+            alike.setdefault(message.cause, (message, []))[1].append(rows)
     ordered = sorted(alike.values(), key=lambda found: found[0].kind in WARNINGS)
     notes = []
-    for message, rows in ordered[:_MESSAGES_SHOWN]:
+    for message, parts in ordered[:_MESSAGES_SHOWN]:
+        rows = np.sort(np.concatenate(parts))
         first, *others = dict.fromkeys(ids[rows].tolist())
-        if (message.cell or message.found) and rows[1:]:
+        if (message.cell or message.found) and len(rows) > 1:
             likewise = listing(others, most=3) if others else "more of its rows"
             notes.append(f"{first}: {message} (likewise for {likewise})")
         else:

@@ -14,11 +14,13 @@ from rulespec import ceilings
 from rulespec.errors import TableError
 from rulespec.files.encodings import unicode_encoding
 from rulespec.tables.grid import ROWS_SEARCHED, Grid, Recogniser, header_score
+from rulespec.tables.plain_text import plain_columns
 from rulespec.tables.table import TEXT, Array
 
 _SEPARATORS = ",;\t|"
 # Lines are turned into arrays a block at a time, so that few Python strings exist at once.
 _BLOCK = 1024
+_PIECE = 1_000_000
 _WINDOWS = "cp1252"
 
 
@@ -54,9 +56,27 @@ def read_grid(text: str, name: str, is_known: Recogniser) -> tuple[Grid, str]:
         separator = present[0]
         if len(present) > 1:
             separator = max(present, key=lambda s: _best_header(head, s, is_known))
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
     blocks: list[list[Array]] = []
     widths: list[int] = []
+    # A quoted cell may run over several lines, so a text that has any must be read in one go.
+    is_plain = len(text) > _PIECE // 10 and '"' not in text
+    for piece in _pieces(text) if is_plain else [text]:
+        columns = plain_columns(piece, separator) if is_plain else None
+        if columns and len(columns) <= ceilings.TABLE_COLUMNS:
+            blocks.append(columns)
+            widths += [len(columns)] * len(columns[0])
+        else:
+            blocks += _blocks(piece, separator, name, widths)
+    count = max(map(len, blocks), default=0)
+    if count * len(widths) > ceilings.WORKBOOK_CELLS + 4 * len(text):
+        raise TableError(f"{name} has a few very long lines among short ones: it is not a table")
+    return Grid(name, [_joined(blocks, i) for i in range(count)], None, np.array(widths)), separator
+
+
+def _blocks(text: str, separator: str, name: str, widths: list[int]) -> list[list[Array]]:
+    """The columns of some lines at a time. Their widths are added to those of earlier lines."""
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
+    blocks, earlier = [], len(widths)
     try:
         with _collector_paused():
             while rows := list(islice(reader, _BLOCK)):
@@ -67,20 +87,25 @@ def read_grid(text: str, name: str, is_known: Recogniser) -> tuple[Grid, str]:
                 blocks.append([np.array(list(map(str.strip, c)), dtype=TEXT) for c in columns])
     except (csv.Error, ValueError) as fault:
         hint = "check that every quotation mark is closed, and is doubled inside a quoted cell"
-        raise TableError(f"{name}, near line {reader.line_num}: {fault}; {hint}") from None
-    count = max(map(len, blocks), default=0)
-    if count * len(widths) > ceilings.WORKBOOK_CELLS + 4 * len(text):
-        raise TableError(f"{name} has a few very long lines among short ones: it is not a table")
-    return Grid(name, [_joined(blocks, i) for i in range(count)], None, np.array(widths)), separator
+        raise TableError(
+            f"{name}, near line {earlier + reader.line_num}: {fault}; {hint}"
+        ) from None
+    return blocks
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, about a megabyte at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _lines(text: str) -> Iterator[str]:
     """Lines with their endings. StringIO alone would hold four bytes for every character."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + 1_000_000) + 1 or len(text)
-        yield from io.StringIO(text[start:end], newline="")
-        start = end
+    for piece in _pieces(text):
+        yield from io.StringIO(piece, newline="")
 
 
 def _joined(blocks: list[list[Array]], index: int) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from rulespec.language.units import Unit, is_unit, parse_unit
 from rulespec.messages import Kind, Message
+from rulespec.tables.plain_text import plain_decimals
 from rulespec.tables.table import BLANKS, Array, Column, Table, distinct
 
 _CELL = re.compile(r"([-+]?) ?([0-9.,](?:[0-9.,]|[ '’](?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)")
@@ -22,6 +23,7 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _SAMPLE = 2000
+_MANY = 2000
 
 
 class Unreadable(ValueError):
@@ -139,6 +141,10 @@ def _all_at_once(table: Table, column: Column) -> tuple[Array, Array]:
     """The plainly written cells, converted in one pass, and the rows that need a closer look."""
     text = column.text
     assert text is not None
+    if len(text) >= _MANY and (found := plain_decimals(text)):
+        mark = found[1]
+        if not mark or decimal_mark(table, column) == mark:
+            return found[0], np.zeros(0, dtype=int)
     values, filled = np.full(len(text), np.nan), text != ""
     has_points, has_commas = _has(text, "."), _has(text, ",")
     mark = "." if has_points else "," if has_commas else ""
