@@ -115,14 +115,15 @@ def _as_input(
 def _with_flags(expr: Expr, variables: Mapping[str, Variable]) -> Expr:
     """Let a column of true and false stand alone, or be compared with true or with "true"."""
     flags = {name for name, variable in variables.items() if set(variable.options) == _TRUTH}
-    tests = set()
+    tests: list[Expr] = []
 
     def change(part: Expr) -> Expr:
         if part.kind == "name" and part.text in flags:
-            test = Expr("compare", "==", (part, Expr("choice", "true")), span=part.span)
-            tests.add(id(test))
-            return test
-        if part.kind in ("compare", "call") and part.args and id(part.args[0]) in tests:
+            tests.append(Expr("compare", "==", (part, Expr("choice", "true")), span=part.span))
+            return tests[-1]
+        # By identity, since an equal test that the user wrote must stay.
+        is_on_flag = part.args and any(part.args[0] is test for test in tests)
+        if part.kind in ("compare", "call") and is_on_flag:
             words = (a._replace(kind="choice") if a.text in _TRUTH else a for a in part.args[1:])
             return part._replace(args=(part.args[0].args[0], *words))
         return part

@@ -71,3 +71,14 @@ def test_a_failed_read_suggests_a_starting_mapping(write):
     with pytest.raises(rulespec.TableError) as raised:
         rulespec.check(write(FOREIGN, "theirs.csv"), "C2")
     assert all(part in str(raised.value) for part in ("--map", "[columns]", "Nutzhöhe"))
+
+
+@pytest.mark.parametrize(
+    ("condition", "kept"),
+    [("-p < -1", "bd"), ("p + q > 5", "a"), ("p * q < 1", "bd"), ("max(p, q) > 3", "ad")],
+)
+def test_a_flag_in_a_filter_leaves_the_other_conditions_as_they_are(condition, kept):
+    flags = ["true", "true", "false", "true"]
+    rows = {"id": list("abcd"), "ok": flags, "p": [1, 2, 3, 4], "q": [10, 0, 10, 0]}
+    for flag in ("ok", "ok == true", 'ok != "false"'):
+        assert "".join(rulespec.read_table(rows, where=f"{flag} and {condition}").ids) == kept
