@@ -6,7 +6,7 @@ from rulespec.codes.code import Code
 from rulespec.codes.definitions import Criterion, Definition, Document, Rule, argument_type
 from rulespec.codes.fittings import Fittings
 from rulespec.errors import Location, Problem
-from rulespec.language.units import parse_unit
+from rulespec.language.units import is_unit, parse_unit
 
 
 @define
@@ -57,7 +57,7 @@ class Draft:
         ):
             return old
         unit = step.body.type.dimension.unit
-        return evolve(old, unit=unit) if "." not in unit else old
+        return evolve(old, unit=unit) if is_unit(unit) else old
 
     def mismatch(self, definition: Definition, replaced: Definition | None = None) -> str:
         """How a definition departs from what is declared for its name, or from one it replaces."""

@@ -252,7 +252,7 @@ class Taker:
                 gap = "" if is_single else offers.gap(draft.parent, criterion.name)
                 self.refuse(entry, f"taking {entry} would change nothing", reason, gap)
                 continue
-            for key in set(criterion.conventions) - used:
+            for key in sorted(set(criterion.conventions) - used):
                 own = draft.parent.definitions.get(key)
                 if own and own.expr != draft.definitions[key].expr:
                     meaning = draft.declarations[key].description

@@ -294,5 +294,5 @@ def rival_units(unit: str) -> dict[str, float]:
 
 
 def unit_factor(unit: str) -> float:
-    """A unit with a fractional power is only ever made from N, mm and MPa."""
+    """One that cannot be parsed, such as mm^0.5, is only ever made from N, mm, s and MPa."""
     return parse_unit(unit).factor if is_unit(unit) else 1.0

@@ -29,7 +29,8 @@ def case_findings(code: Code, system: str) -> Iterator[Finding]:
         step.body for key, step in code.steps.items() if step.definition.role in ("check", "limit")
     ]
     used = code.used_by(step.definition.key for step in code.checks.values())
-    roots += [code.steps[key].body for key in own - used if not code.definitions[key].arguments]
+    others = sorted(own - used)
+    roots += [code.steps[key].body for key in others if not code.definitions[key].arguments]
     watched = [
         term
         for term in terms_below(roots)

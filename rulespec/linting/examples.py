@@ -17,7 +17,7 @@ from rulespec.evaluation import tracing
 from rulespec.evaluation.frame import Frame
 from rulespec.language.syntax import Expr
 from rulespec.language.types import common
-from rulespec.language.units import parse_unit
+from rulespec.language.units import is_unit, parse_unit
 from rulespec.reports.page import significant
 from rulespec.runs.settings import apply_settings
 from rulespec.tables.made_inputs import made_inputs
@@ -82,7 +82,7 @@ def _work_out(code: Code, definition: Definition, example: Example) -> tuple[Any
     if not term.type.is_number:
         return str(bool(found)).lower(), str(bool(wanted)).lower(), 0.0, ""
     number = expect.args[0] if expect.kind == "unary" else expect
-    unit = number.unit or (term.type.dimension.unit if "." not in term.type.dimension.unit else "")
+    unit = number.unit or (term.type.dimension.unit if is_unit(term.type.dimension.unit) else "")
     return found, wanted, _allowance(code, frame, example, number, wanted), unit
 
 

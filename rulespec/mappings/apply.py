@@ -172,7 +172,7 @@ def _as_seen_by(
 ) -> Table:
     """To a formula, a name means the column as it was saved, even if the mapping replaces it."""
     columns, notes = list(table.columns), table.notes
-    for name in set(_words_in(mapping.columns[target])) & set(mapping.columns):
+    for name in sorted(mapping.columns.keys() & _words_in(mapping.columns[target])):
         entry = mapping.columns[name]
         own = [column for column in saved.columns if identifier(column) == name]
         # Under another spelling it is meant only where nothing else could be: in a flip or a swap.

@@ -24,7 +24,7 @@ def level_columns(
         return [], {}
     (above, faults), made = _next_rows(table, mapping, request), []
     for name, entry in entries.items():
-        header = entry.get("next") or entry["step"]
+        header = entry["next"] if "next" in entry else entry["step"]
         column = column_named(table, header, mapping.place / "columns" / name)
         values, unreadable, own_units = read_numbers(table, column)
         values = values.copy()
@@ -46,7 +46,8 @@ def _next_rows(
 ) -> tuple[Array, dict[int, Message]]:
     levels, place = mapping.settings["levels"], mapping.place / "levels"
     heights = _heights(table, mapping).tolist()
-    series = keys_of([column_named(table, header, place / "within") for header in levels["within"]])
+    shared = [column_named(table, header, place / "within") for header in levels["within"]]
+    series = keys_of(shared) if shared else [()] * len(table)
     is_offered = np.ones(len(table), dtype=bool)
     if "where" in levels:
         is_offered = derive(table, request, levels["where"], place / "where").values == 1

@@ -77,7 +77,7 @@ def _in_its_axes(inputs: Inputs, code: Code, term: Term, place: Place) -> Inputs
     named = [code.definitions[n] for n in term.owner.mentions if n in code.definitions]
     if not any(isinstance(d, Rule) or code.uses(d.key) for d in named):
         return inputs.stated
-    for name in turned_inputs(inputs) & {d.key for d in named}:
+    for name in sorted(turned_inputs(inputs) & {d.key for d in named}):
         fault = f"{name} is in the building's axes, and rules are in the code's"
         raise CodeError(place.problem(fault, "use the two in separate expressions"))
     return inputs

@@ -63,13 +63,14 @@ def _unlent_changes(donor: Code, criterion: Criterion) -> Iterator[str]:
 
 def _unstated_scale(code: Code, criterion: Criterion) -> Iterator[str]:
     """A file that writes an output and inherits its scale may be on another without knowing."""
+    if criterion.scale not in code.definitions:
+        return
     output, scale = criterion.outputs[0], criterion.scale
     writers = (
         {d.key for d in file.document.definitions} for file in filter(_is_own, code.ancestry)
     )
-    if next((keys & {output, scale} for keys in writers if keys & {output, scale}), None) != {
-        output
-    }:
+    written = (keys & {output, scale} for keys in writers)
+    if next(filter(None, written), None) != {output}:
         return
     name, _, value = criterion.scale_at.partition("=")
     request = Request.of(code, "design", {name.strip(): value})

@@ -31,7 +31,7 @@ def typical(variable: Variable) -> float:
         return variable.expr.value
     if variable.range and variable.range[0] > 0:
         return float(np.sqrt(variable.range[0] * variable.range[1])) * factor
-    if variable.range:
+    if variable.range and any(variable.range):
         return max(map(abs, variable.range)) / 10 * factor
     dimension = variable.type.dimension
     if dimension.time:

@@ -155,3 +155,34 @@ def test_punchings_commands_refuse_it(codes):
     for command in (rulespec.design, lambda rows, code: rulespec.perimeter(rows, "d", code=code)):
         with pytest.raises(rulespec.CodeError, match="not a punching code"):
             command(TESTS, codes[0])
+
+
+BAR = """
+domain = "general"
+inputs.x = { unit = "mm", range = [1, 9] }
+inputs.F = { unit = "kN", action = true }
+checks.a = { effect = "F", resistance = "k * 1 kN" }
+"""
+ONE_BAR = {"x [mm]": [2], "F [kN]": [1]}
+
+
+@pytest.mark.parametrize("scale", ["", 'scale = "k0"\noutputs.k0 = "1"'])
+def test_a_loan_to_a_code_that_has_no_scale(write, scale):
+    rules = 'rules.k.formula = "2 * x / mm"\nrules.k0.formula = "2"'
+    criterion = f'[criteria.size]\nscale_at = "x=1 mm"\noutputs.k = "1"\n{scale}'
+    donor = write(f"{BAR}{rules}\n{criterion}", "donor.toml")
+    mixed = rulespec.load(write(f'{BAR}rules.k.formula = "2"'), take={"size": donor})
+    assert rulespec.check(ONE_BAR, mixed).utilisation == approx([1 / 4])
+
+
+def test_a_rule_in_a_high_power_of_a_unit(write):
+    example = 'examples = [{ given = { x = "2 mm" }, expect = "(3 mm)^10" }]'
+    rules = f'rules.k.formula = "big / x^9 / mm"\n[rules.big]\nformula = "x^10"\n{example}'
+    assert "it gives 1024" in str(rulespec.lint(write(BAR + rules, "base.toml")))
+    doubled = write('extends = "base.toml"\nrules.big.formula = "2 * x^10"')
+    assert rulespec.check(ONE_BAR, doubled).utilisation == approx([1 / 4])
+
+
+def test_lint_with_an_input_that_can_only_be_zero(write):
+    rule = 'rules.k.cases = [{ when = "x > 0 mm", formula = "1" }]'
+    assert "no case applies" in str(rulespec.lint(write(BAR.replace("1, 9", "0, 0") + rule)))

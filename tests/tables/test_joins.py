@@ -123,3 +123,14 @@ def test_a_missing_storey_is_not_stepped_over(storeys):
 def test_a_storey_that_the_order_lacks_is_refused(storeys):
     with pytest.raises(rulespec.TableError, match="lacks 'L3'"):
         storeys("L1,A,950\nL3,A,200\n")
+
+
+def test_with_nothing_under_within_all_rows_are_one_series(storeys):
+    mapping = LEVELS.replace('within = ["Column"]', "within = []")
+    found = storeys("Roof,A,200\nL1,A,950\nL2,B,600\n", mapping)
+    assert found.values["V"] == approx([200e3, 350e3, 400e3])
+
+
+def test_a_next_that_names_no_column_is_refused(storeys):
+    with pytest.raises(rulespec.TableError, match="has no column ''"):
+        storeys("L1,A,950\n", LEVELS.replace('step = "N"', 'next = ""'))
