@@ -18,14 +18,15 @@ from rulespec.evaluation.verdicts import Verdicts
 from rulespec.language.source import option
 from rulespec.runs.derived_columns import filtered
 from rulespec.runs.file_notes import file_notes
+from rulespec.runs.opening import id_headers_of, opened_table
 from rulespec.runs.request import Request
 from rulespec.runs.tags import find_column
 from rulespec.tables.datasets import Dataset, datasets, named
 from rulespec.tables.inputs import UnreadableColumns
 from rulespec.tables.made_inputs import made_inputs
-from rulespec.tables.matching import Names, recogniser
-from rulespec.tables.sources import Reading, read_source
-from rulespec.tables.table import ID_HEADERS, Column, Table
+from rulespec.tables.matching import Names
+from rulespec.tables.sources import Reading
+from rulespec.tables.table import Column, Table
 
 _Outcome = TypeVar("_Outcome")
 
@@ -65,7 +66,6 @@ def variables_of(requests: Sequence[Request]) -> dict[str, Variable]:
 
 def whole_table(requests: Sequence[Request], source: Any, options: TableOptions) -> Table:
     first, variables = requests[0], variables_of(requests)
-    id_headers = first.code.inherited("id_headers") or ID_HEADERS
     reading = Reading(options.get("sheet"), options.get("decimal"), options.get("encoding"))
     if (dataset := named(source)) and dataset.url:
         source = _downloaded(dataset)
@@ -73,11 +73,8 @@ def whole_table(requests: Sequence[Request], source: Any, options: TableOptions)
         from rulespec.mappings.apply import read_mapped
 
         table = read_mapped(source, mapping, reading, first, variables)
-    elif isinstance(source, Table):
-        table = source
     else:
-        table = read_source(source, reading, recogniser(variables, id_headers))
-    table = table if table.id_headers == id_headers else evolve(table, id_headers=id_headers)
+        table = opened_table(source, reading, variables, id_headers=id_headers_of(first))
     others, key = options.get("join"), split_names(options.get("on") or ())
     if key and others is None:
         raise RulespecError("--on is the key of a join: give the other table with --join")
@@ -91,21 +88,16 @@ def _joined(table: Table, source: Any, key: list[str], reading: Reading, request
 
     if isinstance(source, str) and not Path(source).exists():
         name, _, sheet = source.rpartition(":")
-        source, reading = (
-            (name, evolve(reading, sheet=sheet))
-            if name and Path(name).is_file()
-            else (source, reading)
-        )
-    is_known = recogniser(request.stated.variables, [*table.id_headers, *key])
-    other = source if isinstance(source, Table) else read_source(source, reading, is_known)
-    other = evolve(other, id_headers=table.id_headers)
+        if name and Path(name).is_file():
+            source, reading = name, evolve(reading, sheet=sheet)
+    other = opened_table(source, reading, request.stated.variables, key, table.id_headers)
 
     def key_of(own: Table) -> list[Column]:
-        if not (key or own.id_column):
+        if key:
+            return [find_column(own, request.stated, name, "--on") for name in key]
+        if own.id_column is None:
             raise TableError(f"{own.name} has no column id to join by: name the key with --on")
-        return [find_column(own, request.stated, name, "--on") for name in key] or [
-            *filter(None, [own.id_column])
-        ]
+        return [own.id_column]
 
     ours = key_of(table)
     return with_id_of(joined(table, other, ours, key_of(other)), ours)

@@ -17,12 +17,13 @@ from rulespec.mappings.levels import level_columns
 from rulespec.mappings.reader import TableMapping, read_mapping
 from rulespec.messages import Kind
 from rulespec.runs.derived_columns import derived_column, filtered
+from rulespec.runs.opening import id_headers_of, opened_table
 from rulespec.runs.request import Request
 from rulespec.runs.tags import identifier
 from rulespec.tables.joining import joined
-from rulespec.tables.matching import Names, recogniser
-from rulespec.tables.sources import Reading, read_source
-from rulespec.tables.table import BLANKS, ID_HEADERS, TEXT, Column, Table, distinct
+from rulespec.tables.matching import Names
+from rulespec.tables.sources import Reading
+from rulespec.tables.table import BLANKS, TEXT, Column, Table, distinct
 
 
 def read_mapped(
@@ -35,11 +36,8 @@ def read_mapped(
     mapping = read_mapping(path)
     settings, place = mapping.settings, mapping.place
     reading = Reading(**{key: own or settings.get(key) for key, own in asdict(reading).items()})
-    id_headers = request.code.inherited("id_headers") or ID_HEADERS
-    is_known = recogniser(variables, [*id_headers, *mapping.headers])
-    table = source if isinstance(source, Table) else read_source(source, reading, is_known)
-    files = (*table.files, *filter(None, [place.source.file]))
-    table = evolve(table, files=files, id_headers=id_headers)
+    table = opened_table(source, reading, variables, mapping.headers, id_headers_of(request))
+    table = evolve(table, files=(*table.files, *filter(None, [place.source.file])))
 
     if skipped := settings.get("skip_rows"):
         table = table.rows(np.flatnonzero(~np.isin(table.lines, skipped)))
@@ -89,7 +87,7 @@ def _joined(
         raise TableError(place.problem("the table is no workbook", "name the other with table"))
     headers = entry.get("to", entry["on"])
     own = evolve(reading, sheet=entry.get("sheet"), header_row=None)
-    other = read_source(source, own, recogniser(request.stated.variables, headers))
+    other = opened_table(source, own, request.stated.variables, headers)
     if "where" in entry:
         other = filtered(other, request, entry["where"], place / "where")
     ours = [column_named(table, header, place / "on") for header in entry["on"]]
