@@ -9,7 +9,6 @@ from rulespec.branching.branches import Branch, Coverage, coverage_of
 from rulespec.codes.terms import Term, terms_below
 from rulespec.errors import RulespecError
 from rulespec.evaluation.verdicts import Verdicts
-from rulespec.language.units import shown_unit, unit_factor
 from rulespec.messages import Kind
 from rulespec.runs.request import Request
 from rulespec.sampling.branch_points import along_lines, switches_in
@@ -128,16 +127,6 @@ class _Finder:
                 )
         return rows
 
-    def _rounded(self, samples: Samples) -> Samples:
-        """To two figures in the units that they are written in."""
-        tidy = dict(samples)
-        for name, variable in self.space.variables.items():
-            if variable.type.is_number:
-                factor = unit_factor(shown_unit(variable.unit or "1", self.system))
-                values = np.array([float(f"{v:.2g}") for v in (samples[name] / factor).tolist()])
-                tidy[name] = (values.round() if variable.kind == "count" else values) * factor
-        return tidy
-
     def _plain_kinds(self, samples: Samples) -> list[Array]:
         """Plain rows, which any tool can take, for each option that a row must state."""
         is_plain, stated = self.space.extras(samples) == 0, []
@@ -179,7 +168,7 @@ class _Finder:
         )
 
     def _judged(self, samples: Samples) -> _Pool:
-        code, samples = self.request.code, self._rounded(self._loaded(samples))
+        code, samples = self.request.code, self.space.rounded(self._loaded(samples), 2, self.system)
         samples = picked(samples, self.space.allows(samples, self.request.basis))
         inputs = self._inputs(samples)
         verdicts = Verdicts(code, inputs, find_ratio=False)

@@ -7,6 +7,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from rulespec.codes.binder import Binder, Context
+from rulespec.codes.bundle import is_bundled
 from rulespec.codes.definitions import (
     Criterion,
     Definition,
@@ -99,6 +100,10 @@ class Code:
     @property
     def file(self) -> FileRecord | None:
         return self.document.place.source.file
+
+    @property
+    def is_bundled(self) -> bool:
+        return self.file is not None and is_bundled(self.file.path)
 
     @property
     def graph(self) -> Graph:

@@ -278,10 +278,7 @@ class _Reader(KeyChecker):
             return BROKEN
 
     def check_units(self, fields: dict[str, Any], place: Place) -> None:
-        try:
-            parse_unit(fields.get("unit", ""))
-        except UnknownUnit as fault:
-            self.report(place / "unit", fault.message, fault.hint)
+        if not self.check_unit(fields.get("unit", ""), place / "unit"):
             del fields["unit"]
         kinds = ["condition", *self.toolkit.types]
         for name, text in fields.get("arguments", {}).items():

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 
-from rulespec.codes.bundle import is_bundled
 from rulespec.codes.code import GENERAL, Code
 from rulespec.codes.definitions import Rule, Variable
 from rulespec.errors import closest, listing
@@ -49,7 +48,7 @@ def idle_notes(code: Code) -> Iterator[str]:
     own_files = [
         file
         for file in code.lineage
-        if file.domain.vocabulary and file.file and not is_bundled(file.file.path)
+        if file.domain.vocabulary and file.file and not file.is_bundled
     ]
     used = _in_use(code) if own_files else ()
     for file in own_files:

@@ -7,7 +7,6 @@ from pathlib import Path
 import tomli_w
 
 from rulespec.codes import file_keys
-from rulespec.codes.bundle import is_bundled
 from rulespec.codes.code import Code
 from rulespec.errors import RulespecError
 from rulespec.exporting.settings import SettingTables
@@ -18,7 +17,7 @@ def reference(code: Code, folder: Path) -> str:
     """How a file in the folder names a code."""
     if code.file is None:
         raise RulespecError(f"{code.id} has no file that another could name: save it as one first")
-    if is_bundled(code.file.path):
+    if code.is_bundled:
         return code.id
     try:
         return Path(os.path.relpath(code.file.path, folder.resolve())).as_posix()

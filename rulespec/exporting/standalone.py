@@ -7,7 +7,7 @@ import tomli_w
 from attrs import evolve
 
 from rulespec.codes import file_keys
-from rulespec.codes.bundle import default_domain, is_bundled
+from rulespec.codes.bundle import default_domain
 from rulespec.codes.code import Code
 from rulespec.codes.definitions import FORMULA_FIELDS, Definition, Example, Rule, Variable
 from rulespec.codes.fittings import Tables
@@ -34,7 +34,7 @@ _CRITERION_KEYS = [key for key in file_keys.CRITERION if key not in ("outputs", 
 def standalone_toml(code: Code) -> str:
     # A user's own vocabulary is written out, so that the file stands on a bundled one alone.
     chain = code.vocabulary.ancestry
-    vocabulary = next(part for part in chain if part.file is None or is_bundled(part.file.path))
+    vocabulary = next(part for part in chain if part.file is None or part.is_bundled)
     data: dict[str, Any] = {"format": file_keys.FORMAT, "id": code.id, "title": code.title}
     if vocabulary.domain.name != default_domain():
         data["domain"] = vocabulary.domain.name

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from rulespec.errors import Problem, listing, suggestion
 from rulespec.language.source import Place
+from rulespec.language.units import UnknownUnit, parse_unit
 
 
 class Key(NamedTuple):
@@ -89,3 +90,12 @@ class KeyChecker:
             else:
                 sound[key] = value
         return sound
+
+    def check_unit(self, unit: str, place: Place) -> bool:
+        """Whether it is known."""
+        try:
+            parse_unit(unit)
+        except UnknownUnit as fault:
+            self.report(place, fault.message, fault.hint)
+            return False
+        return True

@@ -50,7 +50,7 @@ def never_fall(
 def _combined(graph: Graph, node: Node, args: Sequence[Course]) -> Course:
     first, last = args[0], args[-1]
     match node.op:
-        case "+" | "min":
+        case "+" | "min" | "clamp":
             return _either(*args)
         case "max":
             both = _either(*args)
@@ -63,8 +63,6 @@ def _combined(graph: Graph, node: Node, args: Sequence[Course]) -> Course:
             return Course(1, first.slope)
         case "cbrt":
             return first
-        case "clamp":
-            return _either(*args)
         case "abs" | "hypot":
             return _either(*map(_magnitude, args))
         case "*":

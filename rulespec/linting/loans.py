@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from rulespec.codes import offers
-from rulespec.codes.bundle import is_bundled
 from rulespec.codes.code import Code
 from rulespec.codes.composition import hybrid
 from rulespec.errors import CodeError, Problem
@@ -19,7 +18,7 @@ _SAMPLES, _BASIS = 60, "design"
 
 def loan_findings(code: Code) -> Iterator[Finding]:
     """The tests do this for the bundled files."""
-    if not code.file or is_bundled(code.file.path) or not code.checks:
+    if not code.file or code.is_bundled or not code.checks:
         return
     fitted = [
         name

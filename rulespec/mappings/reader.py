@@ -10,7 +10,6 @@ from rulespec.errors import TableError
 from rulespec.files.keys import Key, KeyChecker, KeyTable
 from rulespec.files.toml import parse_toml, read_toml_source
 from rulespec.language.source import Place
-from rulespec.language.units import UnknownUnit, parse_unit
 
 FORMAT = 1
 FILE: KeyTable = {
@@ -92,10 +91,7 @@ def read_mapping(name: str | os.PathLike[str]) -> TableMapping:
                 checker.report(at / "unit", "a formula states its own units", "as in width * mm")
     _check_parts(settings, columns, place, checker)
     for unit, at in units:
-        try:
-            parse_unit(unit)
-        except UnknownUnit as fault:
-            checker.report(at, fault.message, fault.hint)
+        checker.check_unit(unit, at)
     if checker.problems:
         raise TableError(*checker.problems)
     return TableMapping(place, settings, columns)

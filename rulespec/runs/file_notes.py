@@ -7,7 +7,6 @@ import numpy as np
 
 from rulespec.codes import offers
 from rulespec.codes.borrowing import is_fitted
-from rulespec.codes.bundle import is_bundled
 from rulespec.codes.code import Code
 from rulespec.codes.definitions import Check, Criterion
 from rulespec.codes.unused import idle_notes
@@ -18,7 +17,7 @@ from rulespec.tables.made_inputs import made_inputs
 
 
 def _is_own(code: Code) -> bool:
-    return bool(code.domain.vocabulary) and not (code.file and is_bundled(code.file.path))
+    return bool(code.domain.vocabulary) and not code.is_bundled
 
 
 def file_notes(code: Code) -> Iterator[str]:

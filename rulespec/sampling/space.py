@@ -12,7 +12,7 @@ from rulespec.errors import RulespecError
 from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import evaluate_numbers, is_slow
 from rulespec.evaluation.frame import Frame
-from rulespec.language.units import parse_unit, unit_factor
+from rulespec.language.units import parse_unit, shown_unit, unit_factor
 from rulespec.tables.inputs import Inputs
 from rulespec.tables.made_inputs import made_inputs
 from rulespec.tables.table import Array
@@ -250,11 +250,14 @@ class Space:
                 found[name] = (variable.options or self._texts[name])[value]
         return found
 
-    def rounded(self, sample: Samples, digits: int) -> Samples:
+    def rounded(self, sample: Samples, digits: int, system: str = "") -> Samples:
+        """To some figures in each variable's unit, or in the one that a `system` shows it in."""
         tidy = dict(sample)
         for name, variable in self.variables.items():
             if variable.type.is_number:
-                factor = parse_unit(variable.unit or "").factor
+                unit = variable.unit or "1"
+                factor = unit_factor(shown_unit(unit, system) if system else unit)
                 shown = (sample[name] / factor).tolist()
-                tidy[name] = np.array([float(f"{value:.{digits}g}") for value in shown]) * factor
+                values = np.array([float(f"{value:.{digits}g}") for value in shown])
+                tidy[name] = (values.round() if variable.kind == "count" else values) * factor
         return tidy
