@@ -203,7 +203,7 @@ class _Reader(KeyChecker):
         if section == "inputs":
             self.check_kind(fields, place)
         if section == "rules":
-            self.read_rule(fields, place, was_table=isinstance(table, dict) and table)
+            self.read_rule(fields, place, table)
         listed = enumerate(fields.get("examples", ()))
         examples = (self.example(table, place / "examples" / index) for index, table in listed)
         fields["examples"] = tuple(filter(None, examples))
@@ -230,7 +230,7 @@ class _Reader(KeyChecker):
             **fields,
         )
 
-    def read_rule(self, fields: dict[str, Any], place: Place, was_table: Any) -> None:
+    def read_rule(self, fields: dict[str, Any], place: Place, written: Any) -> None:
         if "formula" in fields and "cases" in fields:
             self.report(place / "cases", "a rule has a formula or cases, not both", on_key=True)
             del fields["cases"]
@@ -238,7 +238,8 @@ class _Reader(KeyChecker):
             fields["expr"], fields["cases"] = self.cases(fields["cases"], place / "cases")
         elif "formula" not in fields:
             fields["expr"] = BROKEN
-            if was_table is not False and not {"formula", "cases"} & set(was_table):
+            # One of the wrong shape is reported already.
+            if isinstance(written, dict) and written.keys().isdisjoint(("formula", "cases")):
                 self.report(place, f"rule {place.keys[-1]} has no formula", 'add formula = "..."')
 
     def cases(self, tables: list[Any], place: Place) -> tuple[Expr, tuple[model.CaseNote, ...]]:

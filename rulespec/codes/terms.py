@@ -22,7 +22,7 @@ class Term:
     step: "Step | None" = None
     # It has a value for each of the points that a function offers.
     pointwise: bool = False
-    # What `same` was asked about. Its answer needs no value of theirs, so they are no `args`.
+    # What `same` was asked about, or a search's formula and ends. They are not its `args`.
     compared: tuple["Term", ...] = ()
     # The definitions below it whose evidence is unconfirmed, in any of their cases.
     doubts: frozenset[Definition] = frozenset()

@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rulespec.language import printer
-from rulespec.language.printer import ATOM, CASES, OR, POWER, PRODUCT, SUM, precedence
+from rulespec.language.printer import ATOM, CASES, COMPARE, OR, POWER, PRODUCT, SUM, precedence
 from rulespec.language.symbols import symbol_for, words
 from rulespec.language.syntax import Expr, branches
 
@@ -114,7 +113,7 @@ class _Printer:
 
     def show(self, expr: Expr, least: int, room: float) -> Box:
         expr = _unstacked(self.swap(expr))
-        # A fraction's bar and the brace of cases group their parts, except under a power.
+        # A fraction's bar groups its parts, except under a power.
         is_grouped = expr[:2] == ("binary", "/") and least < ATOM
         if precedence(expr) < least and not is_grouped:
             return _bracketed(getattr(self, f"_{expr.kind}")(expr, room - 2))
@@ -162,7 +161,7 @@ class _Printer:
             expr = _unstacked(self.swap(expr.args[0]))
             if links[-1][0] == "in":
                 break
-        parts = [self.show(expr, SUM if level == printer.COMPARE else level, room)]
+        parts = [self.show(expr, SUM if level == COMPARE else level, room)]
         for operator, operand in reversed(links):
             is_negative = self.swap(operand)[:2] == ("unary", "-") and level in (SUM, PRODUCT)
             box = self.show(operand, POWER if is_negative else level + 1, room - 3)

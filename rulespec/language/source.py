@@ -10,8 +10,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from rulespec.errors import Location, Problem
-
-Keys = tuple[str | int, ...]
+from rulespec.language.toml_positions import Keys, positions_in
 
 
 class FileRecord(NamedTuple):
@@ -38,8 +37,8 @@ class Source:
 
     @cached_property
     def positions(self) -> dict[Keys, tuple[range, range]]:
-        """The characters of each key and its value. TOML parsers keep none, so errors rescan."""
-        return _scan(self.text) if self.is_toml else {}
+        """Found only once a message needs them."""
+        return positions_in(self.text) if self.is_toml else {}
 
     @cached_property
     def _line_starts(self) -> list[int]:
@@ -114,60 +113,3 @@ class Span:
 
 def option(name: str, text: str) -> Place:
     return Place(Source(name, text, is_toml=False))
-
-
-_TOKEN = re.compile(
-    r'#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|\'[^\']*\''
-    r"|[\[\]{}=,.\n]|[^\s\[\]{}=,.#\"']+",
-    re.DOTALL,
-)
-
-
-def _scan(text: str) -> dict[Keys, tuple[range, range]]:
-    """Walk valid TOML, noting where each key and value stands."""
-    tokens = [token for token in _TOKEN.finditer(text + "\n") if token[0][0] != "#"]
-    found: dict[Keys, tuple[range, range]] = {}
-    lengths: dict[Keys, int] = {}
-
-    def read_keys(at: int, keys: Keys, stop: str) -> tuple[int, Keys, range]:
-        where = range(0)
-        while tokens[at][0] != stop:
-            if tokens[at][0] != ".":
-                keys += (lengths[keys] - 1,) if keys in lengths else ()
-                keys, where = (*keys, tokens[at][0].strip("\"'")), range(*tokens[at].span())
-                found.setdefault(keys, (where, where))
-            at += 1
-        return at + 1, keys, where
-
-    def read_value(at: int, keys: Keys, key: range | None) -> int:
-        first, closer = tokens[at], {"[": "]", "{": "}"}.get(tokens[at][0])
-        at, count = at + 1, 0
-        while closer and tokens[at][0] != closer:
-            if tokens[at][0] in ",\n":
-                at += 1
-            elif closer == "]":
-                at, count = read_value(at, (*keys, count), None), count + 1
-            else:
-                at = read_value(*read_keys(at, keys, "="))
-        at += bool(closer)
-        while tokens[at][0] not in ",\n]}":
-            at += 1
-        value = range(first.start(), tokens[at - 1].end())
-        found[keys] = (key or value, value)
-        return at
-
-    at = 0
-    table: Keys = ()
-    while at < len(tokens):
-        if tokens[at][0] == "\n":
-            at += 1
-        elif tokens[at][0] != "[":
-            at = read_value(*read_keys(at, table, "="))
-        elif tokens[at + 1][0] != "[":
-            at, table, _ = read_keys(at + 1, (), "]")
-        else:
-            at, table, where = read_keys(at + 2, (), "]")
-            lengths[table] = lengths.get(table, 0) + 1
-            at, table = at + 1, (*table, lengths[table] - 1)
-            found[table] = (where, where)
-    return found

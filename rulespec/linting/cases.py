@@ -146,7 +146,6 @@ class _Survey:
     def _finding(
         self, severity: str, kind: str, term: Term, row: int, fault: str, fix: str, digits: int = 12
     ) -> Finding:
-
         space = self.space
         sample = space.rounded(picked(self.samples, [row]), digits)
         witness = space.witness(sample, term.args[:-1:2], _BASIS)

@@ -18,6 +18,7 @@ from rulespec.evaluation.frame import Frame
 from rulespec.language.syntax import Expr
 from rulespec.language.types import common
 from rulespec.language.units import is_unit, parse_unit
+from rulespec.linting.findings import Finding
 from rulespec.reports.page import significant
 from rulespec.runs.settings import apply_settings
 from rulespec.tables.made_inputs import made_inputs
@@ -30,6 +31,13 @@ def examples_in(code: Code) -> Iterator[tuple[Definition, Example]]:
     for written in code.document.definitions:
         for example in written.examples:
             yield code.definitions[written.key], example
+
+
+def failed_examples(code: Code) -> Iterator[Finding]:
+    for file in code.lineage:
+        for definition, example in examples_in(file):
+            if fault := fault_in(file, definition, example):
+                yield Finding("error", "example", definition.key, fault)
 
 
 def fault_in(code: Code, definition: Definition, example: Example) -> Problem | None:

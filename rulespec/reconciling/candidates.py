@@ -12,8 +12,8 @@ from rulespec.errors import counted
 from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import run_batches
 from rulespec.evaluation.frame import Frame
+from rulespec.language.axes import swapped_axes
 from rulespec.language.printer import to_text
-from rulespec.language.symbols import swapped_axes
 from rulespec.language.syntax import Expr
 from rulespec.language.units import is_unit, rival_units, shown_unit, unit_factor
 from rulespec.reconciling.changes import Change, Site, number, parts_of

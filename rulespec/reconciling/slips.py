@@ -8,8 +8,8 @@ from rulespec.codes.code import Code
 from rulespec.codes.definitions import PLOT_FIELDS, Definition, Rule, Variable
 from rulespec.codes.terms import Term, own_terms
 from rulespec.graph.signatures import Operation
+from rulespec.language.axes import swapped_axes
 from rulespec.language.printer import to_text
-from rulespec.language.symbols import swapped_axes
 from rulespec.language.syntax import Expr, walk
 from rulespec.language.types import PLAIN
 from rulespec.language.units import rival_units

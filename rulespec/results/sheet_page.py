@@ -13,8 +13,8 @@ from rulespec.errors import listing
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.verdicts import Verdicts
 from rulespec.graph.opaque import Opaque
+from rulespec.language.axes import swapped_axes
 from rulespec.language.printer import to_text
-from rulespec.language.symbols import swapped_axes
 from rulespec.reports.notation import heading_of, source_of
 from rulespec.reports.page import Block, Field, Heading, Paragraph, Plot, Tabular, Working
 from rulespec.sheets.calculation import Calculation

@@ -5,7 +5,7 @@ import pytest
 from rulespec.codes.bundle import bundled_files
 from rulespec.language.symbols import is_safe_symbol
 from rulespec.linting.examples import examples_in, fault_in
-from rulespec.linting.findings import oversights
+from rulespec.linting.oversights import oversights
 from support import load
 
 pytestmark = pytest.mark.parametrize("code_id", bundled_files())

@@ -10,8 +10,8 @@ from rulespec.codes.bundle import bundled_files
 from rulespec.codes.code import Code
 from rulespec.domains.punching.turning import Turn, edge_words
 from rulespec.errors import Problem, TableError
+from rulespec.language.axes import swapped_axes
 from rulespec.language.printer import to_text
-from rulespec.language.symbols import swapped_axes
 from rulespec.messages import Kind, Message
 from rulespec.tables.inputs import Inputs, preparing_inputs
 from rulespec.tables.table import Array
