@@ -17,7 +17,8 @@ from rulespec.evaluation import tracing
 from rulespec.evaluation.frame import Frame
 from rulespec.language.syntax import Expr
 from rulespec.language.types import common
-from rulespec.language.units import parse_unit
+from rulespec.language.units import is_unit, parse_unit
+from rulespec.linting.findings import Finding
 from rulespec.reports.page import significant
 from rulespec.runs.settings import apply_settings
 from rulespec.tables.made_inputs import made_inputs
@@ -30,6 +31,13 @@ def examples_in(code: Code) -> Iterator[tuple[Definition, Example]]:
     for written in code.document.definitions:
         for example in written.examples:
             yield code.definitions[written.key], example
+
+
+def failed_examples(code: Code) -> Iterator[Finding]:
+    for file in code.lineage:
+        for definition, example in examples_in(file):
+            if fault := fault_in(file, definition, example):
+                yield Finding("error", "example", definition.key, fault)
 
 
 def fault_in(code: Code, definition: Definition, example: Example) -> Problem | None:
@@ -82,7 +90,7 @@ def _work_out(code: Code, definition: Definition, example: Example) -> tuple[Any
     if not term.type.is_number:
         return str(bool(found)).lower(), str(bool(wanted)).lower(), 0.0, ""
     number = expect.args[0] if expect.kind == "unary" else expect
-    unit = number.unit or (term.type.dimension.unit if "." not in term.type.dimension.unit else "")
+    unit = number.unit or (term.type.dimension.unit if is_unit(term.type.dimension.unit) else "")
     return found, wanted, _allowance(code, frame, example, number, wanted), unit
 
 

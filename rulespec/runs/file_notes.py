@@ -7,7 +7,6 @@ import numpy as np
 
 from rulespec.codes import offers
 from rulespec.codes.borrowing import is_fitted
-from rulespec.codes.bundle import is_bundled
 from rulespec.codes.code import Code
 from rulespec.codes.definitions import Check, Criterion
 from rulespec.codes.unused import idle_notes
@@ -18,7 +17,7 @@ from rulespec.tables.made_inputs import made_inputs
 
 
 def _is_own(code: Code) -> bool:
-    return bool(code.domain.vocabulary) and not (code.file and is_bundled(code.file.path))
+    return bool(code.domain.vocabulary) and not code.is_bundled
 
 
 def file_notes(code: Code) -> Iterator[str]:
@@ -63,13 +62,14 @@ def _unlent_changes(donor: Code, criterion: Criterion) -> Iterator[str]:
 
 def _unstated_scale(code: Code, criterion: Criterion) -> Iterator[str]:
     """A file that writes an output and inherits its scale may be on another without knowing."""
+    if criterion.scale not in code.definitions:
+        return
     output, scale = criterion.outputs[0], criterion.scale
     writers = (
         {d.key for d in file.document.definitions} for file in filter(_is_own, code.ancestry)
     )
-    if next((keys & {output, scale} for keys in writers if keys & {output, scale}), None) != {
-        output
-    }:
+    written = (keys & {output, scale} for keys in writers)
+    if next(filter(None, written), None) != {output}:
         return
     name, _, value = criterion.scale_at.partition("=")
     request = Request.of(code, "design", {name.strip(): value})
