@@ -59,8 +59,7 @@ def calibrate(
     specimens.require_threshold(threshold)
     if not 0 <= safe_share <= 1:
         raise RulespecError("--safe-share must be a fraction such as 0.97")
-    if seed < 0:
-        raise RulespecError("--seed must be from 0 up")
+    specimens.require_seed(seed)
     (request,) = requests_of([code], basis, take, set)
     loaded = request.code
     parameters = [parameter_to_fit(loaded, name) for name in dict.fromkeys(split_names(fit))]

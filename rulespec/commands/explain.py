@@ -26,7 +26,7 @@ from rulespec.runs.settings import Settings
 from rulespec.sheets.calculation import calculation_of
 from rulespec.sheets.sheet import Sheet
 from rulespec.tables.inputs import Inputs
-from rulespec.tables.table import Table
+from rulespec.tables.table import Array, Table
 
 
 def explain(
@@ -108,12 +108,13 @@ def _key_of(code: Code, name: str) -> str:
     )
 
 
-def _rows_named(table: Table, row: str | int) -> Any:
+def _rows_named(table: Table, row: str | int) -> Array:
     label, _, case = str(row).rpartition("#")
     if len(rows := np.flatnonzero(table.ids == str(row))):
         return rows
-    if case.isdecimal() and len(rows := np.flatnonzero(table.ids == label)[int(case) - 1 :][:1]):
-        return rows
+    rows = np.flatnonzero(table.ids == label)
+    if case.isdecimal() and 1 <= int(case) <= len(rows):
+        return rows[[int(case) - 1]]
     hint = suggestion(str(row), table.ids[:5000].tolist()) or f"the first is {table.ids[0]}"
     if table.id_column is None:
         hint = "no column is named id, so the rows are numbered from 1"

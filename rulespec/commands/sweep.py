@@ -44,6 +44,7 @@ def sweep(
 ) -> SweepResult:
     """Each criterion from each donor in turn. A lone donor is set against the code's own rules."""
     specimens.require_threshold(threshold)
+    specimens.require_seed(seed)
     require_mapping(take, "take={CRITERION: CODE}")
     require_mapping(set, 'set={"gamma": 1.4}')
     library = Library()

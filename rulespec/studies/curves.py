@@ -94,15 +94,11 @@ def grid_of(requests: Sequence[Request], base: Table, axes: Sequence[Varied]) ->
     given = {v.name for column in (*kept, *made) for v in names.of_column(column)[0]}
     given |= {name for request in requests for name in request.values}
     # With no load at all, the main one alone will do to find the capacity from.
-    for load in dict.fromkeys(main_load(code) for code in codes if given.isdisjoint(code.actions)):
-        made.append(
-            Column(
-                load.name,
-                load.name,
-                load.unit,
-                numbers=np.full(len(table), float(load.example or 1)),
-            )
-        )
+    loads = (main_load(code) for code in codes if given.isdisjoint(code.actions))
+    # Two files may each declare the load, and one column serves both.
+    for name, load in {load.name: load for load in loads}.items():
+        amounts = np.full(len(table), float(load.example or 1))
+        made.append(Column(name, name, load.unit, numbers=amounts))
     numbers = np.arange(1, len(table) + 1)
     return evolve(table, columns=(*made, *kept), lines=numbers, ordinals=numbers)
 

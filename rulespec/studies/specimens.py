@@ -94,6 +94,11 @@ def require_threshold(threshold: float) -> None:
         raise RulespecError("--threshold must be a ratio such as 0.95")
 
 
+def require_seed(seed: int) -> None:
+    if seed < 0:
+        raise RulespecError("--seed must be from 0 up")
+
+
 def require_rows(usable: Array) -> None:
     if usable.sum() < 2:
         raise RulespecError("fewer than two rows can be computed: `rulespec check` says why")

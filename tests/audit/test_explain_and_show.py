@@ -70,6 +70,8 @@ def test_of_several_load_cases_the_worst_is_shown():
     assert rulespec.explain(rows, "C5", "A#1").to_dict()["inputs"]["V"] == 100e3
     with pytest.raises(rulespec.TableError, match="no row with the id 'C'"):
         rulespec.explain(rows, "C5", "C")
+    with pytest.raises(rulespec.TableError, match="no row with the id 'A#0'"):
+        rulespec.explain(rows, "C5", "A#0")
 
 
 def test_a_row_in_error_still_gets_its_sheet():

@@ -97,6 +97,11 @@ def test_a_vast_sweep_is_refused_with_its_size():
         rulespec.sweep("plastic94", "C2", [*DONORS, "C1", "C3"])
 
 
+def test_a_sweep_refuses_a_negative_seed():
+    with pytest.raises(rulespec.RulespecError, match="--seed must be from 0 up"):
+        rulespec.sweep("plastic94", "C2", DONORS, seed=-1)
+
+
 POWER_LAW = (
     "[parameters.k]\nvalue = 1\nrange = [0.1, 5]\n[parameters.n]\nvalue = 0.5\nrange = [0, 1]\n"
     '[checks.basic]\neffect = "V"\nresistance = "k * (fc / MPa)^n * 100 kN"'
@@ -164,3 +169,15 @@ def test_a_curve_from_a_row_keeps_its_eccentricity():
 def test_a_parameter_that_no_test_exercises_is_not_fitted():
     with pytest.raises(rulespec.RulespecError, match="none of these tests"):
         rulespec.calibrate("plastic94", "C5", "k_out", where="not reinforced")
+
+
+def test_a_curve_of_two_codes_that_each_declare_the_load(write):
+    text = """
+domain = "general"
+inputs.F = { unit = "%s", action = true }
+inputs.a = { unit = "m" }
+checks.only = { effect = "F", resistance = "%s kN/m * a" }
+"""
+    codes = [write(text % ("kN", 1), "first.toml"), write(text % ("N", 3), "second.toml")]
+    first, second = rulespec.curve(codes, {"a": "1, 2 m"}).capacity.values()
+    assert [*first, *second] == approx([1000, 2000, 3000, 6000])
