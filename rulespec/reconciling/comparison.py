@@ -93,6 +93,11 @@ class Comparison:
         return said
 
     @property
+    def taken_on_trust(self) -> list[str]:
+        """The notes on columns of theirs that are read in place of one of our calculations."""
+        return [note for note in self.inputs.notes if "overrides a calculation" in note]
+
+    @property
     def first_to_part(self) -> Array:
         """For each row, the index of the first column that differs, or -1."""
         return np.where(self.differing, self.misses.argmax(axis=0), -1)

@@ -1,54 +1,28 @@
-"""Their numbers against ours: where they part, what explains it, and what they never tested."""
+"""Their numbers against ours, as JSON, tables, and the criteria file that they seem to follow."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rulespec.errors import RulespecError, counted, listing
+from rulespec.errors import RulespecError, counted
 from rulespec.language.units import OWN_UNITS, shown_unit, unit_factor
-from rulespec.reconciling.changes import Trial
 from rulespec.reconciling.comparison import Comparison
-from rulespec.reconciling.findings import Finding, Findings, Lean
-from rulespec.reconciling.search import MOST_CHANGES
+from rulespec.reconciling.findings import Finding, Findings
 from rulespec.reports.page import (
-    Block,
     Field,
-    Heading,
     Page,
-    Paragraph,
     Tabular,
     note_paragraphs,
     plain,
-    significant,
 )
 from rulespec.reports.result import Result
 from rulespec.results.branches import branch_table, missed_branches
+from rulespec.results.reconcile_page import ReconcilePage
+from rulespec.results.reconcile_words import changes_in_words, finding_in_words
 from rulespec.results.record import files_of, record
 from rulespec.results.row_notes import in_words, row_notes
-
-_ROWS_ON_A_SCREEN, _ROWS_IN_A_REPORT = 10, 200
-
-
-def _share(value: float) -> str:
-    return f"{significant(100 * value, 2)}%" if value < 10 else f"{significant(value + 1, 3)} times"
-
-
-def _leaning(lean: Lean) -> str:
-    """`on the safe side, by up to 9%`"""
-    words = {1: ("on the safe side", "on the UNSAFE side"), 0: ("higher", "lower")}
-    up, down = words[abs(lean.safe)][:: lean.safe or 1]
-    sides = [(word, size) for word, size in ((up, lean.above), (down, lean.below)) if size]
-    sides.sort(key=lambda side: "UNSAFE" not in side[0])
-    return ", and elsewhere ".join(
-        f"{word}, by up to {_share(size)}" if np.isfinite(size) else f"{word}, where ours is 0"
-        for word, size in sides
-    )
-
-
-def _described(trial: Trial) -> list[str]:
-    return [change.words(value) for change, value in trial.items()]
 
 
 class ReconcileResult(Result):
@@ -64,7 +38,6 @@ class ReconcileResult(Result):
         self._coverage, self._reasons = comparison.coverage(), comparison.reasons()
         self.differ = int(comparison.differing.sum())
         self.agree = int(comparison.agreeing.sum())
-        self._skipped = len(self._table) - self.agree - self.differ
         self._unexplained = comparison.differing.copy()
         for finding in findings.findings[:1]:
             observed = comparison.observed.rows(np.flatnonzero(comparison.compared))
@@ -100,26 +73,9 @@ class ReconcileResult(Result):
         return {
             "changes": changes,
             "unexplained": int(finding.explanation.unexplained.sum()),
-            "summary": self._sentence(finding),
+            "summary": finding_in_words(finding, self._findings.only, self._comparison),
             **{"higher_by": higher, "lower_by": lower, "unsafe_by": unsafe},
         }
-
-    def _sentence(self, finding: Finding) -> str:
-        only, comparison = self._findings.only, self._comparison
-        names = [column.name for column in comparison.columns]
-        total = int(comparison.misses[names.index(only)].sum()) if only else self.differ
-        covered = f"{finding.rows} of the" if finding.rows < total else "all"
-        covered = f"{covered} {total} rows that differ" if total > 1 else "the row that differs"
-        covered += f" in {only}" if only else ""
-        if broken := int(finding.explanation.unexplained.sum()) - (total - finding.rows):
-            covered += f", but not {broken} that agreed"
-        changes = "; and ".join(_described(finding.explanation.trial))
-        return f"{changes}: explains {covered}; {self._lean(finding.leans)}"
-
-    def _lean(self, leans: Sequence[Lean]) -> str:
-        is_named = self._comparison.columns[1:] or not all(lean.safe for lean in leans)
-        said = [f"{lean.name} is " * bool(is_named) + _leaning(lean) for lean in leans]
-        return "; ".join(sorted(said, key=lambda text: "UNSAFE" not in text))
 
     def _statuses(self) -> list[str]:
         comparison = self._comparison
@@ -130,6 +86,19 @@ class ReconcileResult(Result):
     def _parting(self) -> list[str | None]:
         names = [*(column.name for column in self._comparison.columns), None]
         return [names[at] for at in self._comparison.first_to_part]
+
+    def _column_entries(self) -> list[dict[str, Any]]:
+        comparison, parting = self._comparison, self._parting()
+        return [
+            {
+                "name": column.name,
+                "column": column.column.header,
+                "precision": column.precision,
+                "differ": int(misses.sum()),
+                "first_to_part": parting.count(column.name),
+            }
+            for column, misses in zip(comparison.columns, comparison.misses, strict=True)
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         comparison, findings = self._comparison, self._findings
@@ -145,20 +114,11 @@ class ReconcileResult(Result):
             "basis": comparison.request.basis,
             "agree": self.agree,
             "differ": self.differ,
-            "not_compared": self._skipped,
+            "not_compared": len(self._table) - self.agree - self.differ,
             "unexplained": int(self._unexplained.sum()),
-            "columns": [
-                {
-                    "name": column.name,
-                    "column": column.column.header,
-                    "precision": column.precision,
-                    "differ": int(misses.sum()),
-                    "first_to_part": parting.count(column.name),
-                }
-                for column, misses in zip(comparison.columns, comparison.misses, strict=True)
-            ],
+            "columns": self._column_entries(),
             "explanations": self.explanations,
-            "unproven": [_described(trial)[0] for trial in findings.outcome.unproven],
+            "unproven": [changes_in_words(trial)[0] for trial in findings.outcome.unproven],
             "telling_row": telling
             and {
                 "like": telling.like,
@@ -193,7 +153,7 @@ class ReconcileResult(Result):
         trial = findings[0].explanation.trial if findings else {}
         variant, code = case.code_of(trial)
         title = (
-            f"{self._code.id}, but it {'; and '.join(_described(trial))}"
+            f"{self._code.id}, but it {'; and '.join(changes_in_words(trial))}"
             if trial
             else self._code.id
         )
@@ -237,125 +197,10 @@ class ReconcileResult(Result):
         ]
 
     def _page(self, full: bool) -> Page:
-        comparison, columns = self._comparison, self.to_dict()["columns"]
-        summary = f"{counted(len(self._table), 'row')}: {self.agree} agree, {self.differ} differ"
-        summary += f", {self._skipped} could not be compared" if self._skipped else ""
-        headers = {
-            "name": "ours",
-            "column": "theirs",
-            "precision": "compared to",
-            "differ": "differ",
-        }
-        headers |= {"first_to_part": "first to part"} if columns[1:] else {}
-        blocks: list[Block] = [
-            Paragraph(summary, "bad" if self.differ else "good"),
-            Tabular("", [Field(text, [c[key] for c in columns]) for key, text in headers.items()]),
-        ]
-        for note in (note for note in comparison.inputs.notes if "overrides a calculation" in note):
-            advice = "To audit that column too, name it with --theirs"
-            blocks.append(Paragraph(f"Taken on trust: {note}. {advice}.", "bad"))
-        if columns[1:] and self.differ:
-            first = next(column for column in columns if column["differ"])
-            agreeing = listing(c["name"] for c in columns[: columns.index(first)])
-            after = f", after agreeing on {agreeing}" if agreeing else ""
-            blocks.append(Paragraph(f"The two first part at {first['name']}{after}."))
-        if self.differ:
-            blocks += [*self._findings_blocks(), *self._differing_rows(full)]
-        blocks += self._unreached(full)
+        page = ReconcilePage(self._comparison, self._findings, self._unexplained, self._coverage)
+        blocks = list(page.blocks(self._column_entries(), self._row_fields(), full))
         if full:
-            blocks += [
-                *note_paragraphs(self.notes),
-                *record([self._code], self._table, self._options),
-            ]
-        basis = comparison.request.basis
+            blocks += note_paragraphs(self.notes)
+            blocks += record([self._code], self._table, self._options)
+        basis = self._comparison.request.basis
         return Page(f"{self._table.name} against {self._code.id}, on the {basis} basis", blocks)
-
-    def _findings_blocks(self) -> Iterator[Block]:
-        findings, outcome = self._findings, self._findings.outcome
-        yield Heading("Findings")
-        if findings.wrongly_passed:
-            rows = counted(findings.wrongly_passed, "row")
-            yield Paragraph(f"They pass {rows} that the code fails.", "bad")
-        if findings.only:
-            yield Paragraph(f"Nothing explains every column. This is of {findings.only} alone.")
-        if count := len(findings.findings[1:]):
-            yield Paragraph(f"{count + 1} explanations fit these rows, the simplest first.")
-        for number, finding in enumerate(findings.findings, 1):
-            yield Paragraph(f"{f'{number}. ' if count else ''}It {self._sentence(finding)}.")
-            several = finding.of_changes if len(finding.of_changes) > 1 and number == 1 else {}
-            for change, (count_of_rows, leans) in several.items():
-                rows = counted(count_of_rows, "row")
-                yield Paragraph(f"{change.rule}: matters in {rows}; {self._lean(leans)}", "aside")
-        if outcome.more:
-            yield Paragraph(f"Far less likely ones that also fit: {outcome.more}.", "aside")
-        if not findings.findings:
-            advice = "If they worked from unrounded inputs, or iterate, give --tolerance"
-            yield Paragraph(
-                f"Nothing found: no set of up to {MOST_CHANGES} changes explains the difference "
-                f"better than chance would. Their results: {self._lean(findings.leans)}. "
-                f"{advice if 5 * self.differ > self.agree else 'So few may be slips of the pen'}."
-            )
-        for number, trial in enumerate(outcome.unproven, 1):
-            fit = f"{number}. This fits, but may be chance with so few rows"
-            yield Paragraph(f"{fit}: it {_described(trial)[0]}.", "aside")
-        if count or outcome.unproven[1:]:
-            yield Paragraph(self._telling())
-        if findings.findings and self._unexplained.any():
-            ids = listing(self._table.ids[self._unexplained].tolist(), most=8)
-            yield Paragraph(
-                f"Still unexplained: {counted(int(self._unexplained.sum()), 'row')} ({ids})."
-            )
-
-    def _telling(self) -> str:
-        if (telling := self._findings.telling) is None:
-            return "No row that was tried tells them apart: a column of an earlier step might."
-        spreads = np.ptp(telling.values, axis=0) / (np.abs(telling.values).max(axis=0) + 1e-300)
-        column = self._comparison.columns[at := int(spreads.argmax())]
-        results = listing(
-            f"{significant(value / unit_factor(column.unit))} {column.unit}".strip()
-            + f" by {number}"
-            for number, value in enumerate(telling.values[:, at].tolist(), 1)
-        )
-        columns = self._findings.case.plain.inputs.columns
-        units = {name: columns[name].unit or "" for name in telling.inputs}
-        inputs = listing(
-            f"{name} = {significant(value / unit_factor(units[name]))} {units[name]}".strip()
-            for name, value in telling.inputs.items()
-        )
-        advice = f"To tell them apart, run their row {telling.like} again with {inputs}"
-        return f"{advice}. {column.name} is {results}."
-
-    def _differing_rows(self, full: bool) -> Iterator[Block]:
-        comparison = self._comparison
-        sizes = np.abs(comparison.observed.residuals(comparison.ours) * comparison.misses).max(
-            axis=0
-        )
-        order = np.lexsort((-sizes, ~self._unexplained))
-        rows = order[(comparison.differing | self._unexplained)[order]]
-        shown = rows[: _ROWS_IN_A_REPORT if full else _ROWS_ON_A_SCREEN]
-        yield Heading("Rows that differ")
-        yield Tabular(
-            "",
-            [field._replace(cells=np.asarray(field.cells)[shown]) for field in self._row_fields()],
-        )
-        if len(shown) < len(rows):
-            yield Paragraph(
-                f"These are the worst {len(shown)}; CSV and XLSX have every row.", "aside"
-            )
-
-    def _unreached(self, full: bool) -> Iterator[Block]:
-        missed, every = missed_branches(self._coverage), len(self._coverage.branches)
-        if missed:
-            shown = [entry for entry in missed if full or not entry["why"]]
-            shown = missed if len(missed) <= _ROWS_ON_A_SCREEN else shown
-            yield Heading("Branches that their rows never reach")
-            yield Paragraph(
-                f"The rows say nothing of {len(missed)} of the {every} branches. "
-                "`rulespec template --cases` writes rows that do."
-            )
-            yield branch_table("", shown)
-            if hidden := len(missed) - len(shown):
-                text = (
-                    f"{hidden} more lie behind these, or need other settings; a report lists all."
-                )
-                yield Paragraph(text, "aside")
