@@ -16,6 +16,7 @@ from rulespec.results.study import StudyResult
 from rulespec.runs.request import Request
 from rulespec.runs.settings import Settings
 from rulespec.studies import specimens
+from rulespec.studies.chosen_checks import against_measurement, with_checks
 from rulespec.studies.scores import Method, Scores
 from rulespec.studies.statistics import SAFE_FROM
 
@@ -56,12 +57,12 @@ def study(
         )
     read = tests_for(requests, table, options)
     if checks := split_names(check):
-        requests = [r.for_code(specimens.with_checks(r.stated, checks)) for r in requests]
+        requests = [r.for_code(with_checks(r.stated, checks)) for r in requests]
 
     def verdicts(request: Request) -> Verdicts:
         if measured is None:
             return request.verdicts(read, progress=progress)
-        stresses, against = specimens.against_measurement(read, request, measured, predicted)
+        stresses, against = against_measurement(read, request, measured, predicted)
         return against.verdicts(stresses, find_ratio=False)
 
     found = for_each(requests, read, verdicts, options)
