@@ -1,4 +1,4 @@
-"""`list`: the bundled codes, criteria and datasets."""
+"""`list`: the bundled codes, criteria, datasets, spaces and reliability models."""
 
 from typing import Any
 

@@ -46,10 +46,10 @@ def compare(
     if len(domains := {request.stated.domain.name for request in requests}) > 1:
         raise RulespecError(f"these codes are in different domains: {', '.join(sorted(domains))}")
     population = population_for(requests, table, space, vary, (samples, _SAMPLES, seed), options)
-    for code in (r.code for r in requests if population.space and not samples):
-        if is_slow(code.graph, roots_of(code)):
+    for each in (r.code for r in requests if population.space and not samples):
+        if is_slow(each.graph, roots_of(each)):
             raise RulespecError(
-                f"{code.id} analyses each row at length, so the usual samples would take an hour "
+                f"{each.id} analyses each row at length, so the usual samples would take an hour "
                 "or more: say how many, as in --samples 128"
             )
     columns = split_names(by)

@@ -52,7 +52,7 @@ def reliability(
     """Each row is taken as designed exactly to the code. With no table, the usual space serves."""
     if not (code and model):
         raise TypeError("reliability() needs a code and a model")
-    if draws is not None and draws and not 100 <= draws <= ceilings.SAMPLES:
+    if draws and not 100 <= draws <= ceilings.SAMPLES:
         raise RulespecError(f"--draws is 0, or from 100 to {ceilings.SAMPLES}")
     if target is not None and not 0 < target <= 10:
         raise RulespecError("--target must be an index such as 3.8")

@@ -66,14 +66,7 @@ class Explanation:
         from rulespec.studies.attribution import mixes, shapley
 
         population, found = self.found.population, {}
-        rows = self.found.rows
-        if len(rows) > _ROWS_FOR_SHARES:
-            # The start of a Sobol sequence is even, and a table's first rows may not be.
-            rows = (
-                rows[:_ROWS_FOR_SHARES]
-                if population.space
-                else rows[:: -(-len(rows) // _ROWS_FOR_SHARES)]
-            )
+        rows = population.thinned(self.found.rows, _ROWS_FOR_SHARES)
         first, *others = population.requests
         for label, request in zip(self.found.labels, others, strict=True):
             players, loads, usable = mixes(first, request, population.loaded.rows(rows), True)

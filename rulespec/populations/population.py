@@ -83,6 +83,10 @@ class Population:
 
         return evolve(table, columns=tuple(map(change, table.columns)))
 
+    def thinned(self, rows: Array, most: int) -> Array:
+        """An even few. The start of a Sobol sequence is even, and that of a table may not be."""
+        return rows[:most] if self.space else rows[:: max(-(-len(rows) // most), 1)]
+
     def reached(self, dimension: Dimension) -> tuple[float, float] | None:
         """What the samples span of a range, if the filters cut it short."""
         column = next(column for column in self.table.columns if column.name == dimension.name)

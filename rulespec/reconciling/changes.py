@@ -25,7 +25,7 @@ class Change:
     """One way to depart from a code. Its value is an amount, or 1 if it takes none.
 
     `edit` takes the old part and the amount. `cost` is in bits: the less, the more usual the slip.
-    A change with no `edit` is a `Swap`. One with a `stated` amount is fitted, and any other has
+    A change with a `swap` has no `edit`. One with a `stated` amount is fitted, and any other has
     only the values in `tried`.
     """
 

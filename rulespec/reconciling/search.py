@@ -205,7 +205,7 @@ class Search:
     def _screened(
         self, weave: Weave, state: Trial, tried: list[tuple[Change, float]], rows: Array
     ) -> list[tuple[Change, float]]:
-        """Less the dear ones that a few rows show to be wild, as most wrong units are."""
+        """`tried`, less the costly ones that a few rows show to be wild, as wrong units are."""
         dear = [pair for pair in tried if weave.bits[pair[0]] & weave.reach_opaque]
         far = [(c, value) for c, value in dear if not 0.4 < value / (c.stated or 1) < 2.5]
         few = spread(rows, _ROWS_TO_SCREEN)

@@ -9,7 +9,7 @@ import numpy as np
 from rulespec.errors import listing
 from rulespec.exporting.hybrid import hybrid_file
 from rulespec.exporting.settings import setting_tables
-from rulespec.language.units import parse_unit, shown_unit, unit_factor
+from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.page import Block, Field, Page, Paragraph, Tabular, note_paragraphs
 from rulespec.reports.result import Result
 from rulespec.results import plots
@@ -54,7 +54,7 @@ class CalibrateResult(Result):
 
     def _in_n_and_mm(self, values: Sequence[float] | Array) -> dict[str, float]:
         return {
-            p.name: float(v) * parse_unit(p.unit or "").factor
+            p.name: float(v) * unit_factor(p.unit or "")
             for p, v in zip(self._fitted, values, strict=True)
         }
 

@@ -1,4 +1,4 @@
-"""The bundled codes, criteria and datasets, and the matrix of loans."""
+"""The bundled codes, criteria, datasets, spaces and models, and the matrix of loans."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any

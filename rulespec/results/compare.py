@@ -22,7 +22,7 @@ from rulespec.reports.page import (
 from rulespec.reports.result import Result
 from rulespec.results import comparison_plots as plots
 from rulespec.results.population import population_blocks, population_entry
-from rulespec.results.record import files_of, record
+from rulespec.results.record import files_of, record, record_table
 from rulespec.results.row_notes import run_notes
 from rulespec.studies import specimens
 from rulespec.tables.matching import Names
@@ -159,8 +159,7 @@ class CompareResult(Result):
 
     def _workbook(self) -> list[Tabular]:
         stated = population_blocks(self._found.population, full=False)
-        made_from = record(self._codes, self._found.population.table, self._options)[-1]
-        assert isinstance(made_from, Tabular)
+        made_from = record_table(self._codes, self._found.population.table, self._options)
         ranges = [block._replace(title="Ranges") for block in stated if isinstance(block, Tabular)]
         return [*self._tables(), *ranges, made_from._replace(title="Record")]
 

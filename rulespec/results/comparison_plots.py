@@ -8,7 +8,7 @@ import numpy as np
 from rulespec.comparison.influence import bins_of
 from rulespec.populations.population import Factor
 from rulespec.reports.page import Plot, harmless, significant
-from rulespec.results.panels import BLUE, LIMIT, RED, legend
+from rulespec.results.panels import BLUE, LIMIT, dashes, legend, signed_bars
 from rulespec.tables.table import Array
 
 if TYPE_CHECKING:
@@ -21,8 +21,7 @@ def distribution(ratios: Mapping[str, Array], reference: str) -> Plot:
     def draw(figure: "SubFigure") -> None:
         axes, levels = figure.add_subplot(), np.linspace(0, 100, 401)
         for number, (name, values) in enumerate(ratios.items()):
-            dashes = ("-", "--", "-.", ":")[number % 4]
-            axes.plot(np.percentile(values, levels), levels, dashes, label=harmless(name))
+            axes.plot(np.percentile(values, levels), levels, dashes(number), label=harmless(name))
         axes.axvline(1, **LIMIT)
         axes.set(xlabel=_RATIO, ylabel="at or below [%]", ylim=(0, 100))
         legend(figure, axes)
@@ -95,11 +94,8 @@ def _cells(factor: Factor, most: int, axis: Any) -> tuple[Array, Array]:
 
 def shares(found: Mapping[str, float], label: str, name: str) -> Plot:
     def draw(figure: "SubFigure") -> None:
-        axes, values = figure.add_subplot(), 100 * np.array(list(found.values()))
-        axes.barh(range(len(found)), values, 0.6, color=[BLUE if v > 0 else RED for v in values])
-        axes.axvline(0, color="#555555", lw=0.8)
-        axes.set_yticks(range(len(found)), list(found))
-        axes.set(xlabel="change in capacity [%]", ylim=(len(found) - 0.4, -0.6))
+        percents = [100 * share for share in found.values()]
+        signed_bars(figure.add_subplot(), list(found), percents, "change in capacity [%]")
 
     return Plot(
         f"Each criterion's share of the change to {label}",

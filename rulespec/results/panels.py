@@ -1,6 +1,7 @@
-"""What all plots share: a grid that suits the figure's shape, markers and a legend."""
+"""What all plots share: a grid that suits the figure's shape, markers, bars and a legend."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from rulespec.reports.page import harmless
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
 _MARKERS = "osD^vP*"
+_DASHES = ("-", "--", "-.", ":")
 LIMIT: dict[str, Any] = {"color": "#555555", "lw": 0.8, "ls": "--", "zorder": 1}
 MOST_POINTS = 3000
 BLUE, RED = "#0072b2", "#d55e00"
@@ -48,6 +50,18 @@ def dots(axes: "Axes", x: Array, y: Array, number: int, label: str) -> None:
         label=harmless(label),
         rasterized=many,
     )
+
+
+def dashes(number: int) -> str:
+    return _DASHES[number % len(_DASHES)]
+
+
+def signed_bars(axes: "Axes", names: Sequence[str], values: Sequence[float], label: str) -> None:
+    """One for each name, from the top down."""
+    axes.barh(range(len(names)), values, 0.6, color=[BLUE if v > 0 else RED for v in values])
+    axes.axvline(0, color="#555555", lw=0.8)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xlabel=label, ylim=(len(names) - 0.4, -0.6))
 
 
 def legend(figure: "SubFigure", axes: "Axes") -> None:

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rulespec.reports.page import Plot, harmless
-from rulespec.results.panels import BLUE, LIMIT, MOST_POINTS, RED, dots, grid, legend, panels_for
+from rulespec.results.panels import (
+    LIMIT,
+    MOST_POINTS,
+    RED,
+    dashes,
+    dots,
+    grid,
+    legend,
+    panels_for,
+    signed_bars,
+)
 from rulespec.studies.trends import Axis
 from rulespec.tables.table import Array
 
@@ -101,14 +111,9 @@ def trends(
 
 def attribution(shares: Sequence[Mapping[str, Any]], measures: Sequence[str]) -> Plot:
     def draw(figure: "SubFigure") -> None:
+        names = [share["criterion"] for share in shares]
         for axes, measure in zip(grid(figure, len(measures), sharey=True), measures, strict=True):
-            values = [share[measure] for share in shares]
-            axes.barh(
-                range(len(shares)), values, 0.6, color=[BLUE if v > 0 else RED for v in values]
-            )
-            axes.axvline(0, color="#555555", lw=0.8)
-            axes.set_yticks(range(len(shares)), [share["criterion"] for share in shares])
-            axes.set(xlabel=_MEASURES[measure], ylim=(len(shares) - 0.4, -0.6))
+            signed_bars(axes, names, [share[measure] for share in shares], _MEASURES[measure])
             axes.locator_params(axis="x", nbins=4)
 
     return Plot(
@@ -156,8 +161,7 @@ def curves(x: Array, x_label: str, y_label: str, panels: Mapping[str, Mapping[st
         style = "-" if x.dtype.kind == "f" and len(x) > 8 else "o-"
         for axes, (title, lines) in zip(cells, panels.items(), strict=True):
             for number, (name, y) in enumerate(lines.items()):
-                dashes = ("-", "--", "-.", ":")[number % 4]
-                axes.plot(x, y, style.replace("-", dashes), ms=4, label=harmless(name))
+                axes.plot(x, y, style.replace("-", dashes(number)), ms=4, label=harmless(name))
             axes.set(xlabel=harmless(x_label), ylabel=y_label, title=harmless(title))
         cells[0].set_ylim(bottom=0)
         legend(figure, cells[0])

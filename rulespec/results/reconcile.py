@@ -10,13 +10,7 @@ from rulespec.errors import RulespecError, counted
 from rulespec.language.units import OWN_UNITS, shown_unit, unit_factor
 from rulespec.reconciling.comparison import Comparison
 from rulespec.reconciling.findings import Finding, Findings
-from rulespec.reports.page import (
-    Field,
-    Page,
-    Tabular,
-    note_paragraphs,
-    plain,
-)
+from rulespec.reports.page import Field, Page, Tabular, note_paragraphs, plain
 from rulespec.reports.result import Result
 from rulespec.results.branches import branch_table, missed_branches
 from rulespec.results.reconcile_page import ReconcilePage

@@ -40,7 +40,9 @@ from rulespec.studies.trends import axes_of
 from rulespec.tables.table import Array
 
 _ROWS_LISTED, _ROWS_BY_SHARE = 40, 128
-_NEAR, _SHOWN, _FEW_TESTS = 0.1, 0.005, 100
+_NEAR_TARGET, _FEW_TESTS = 0.1, 100
+# An index that prints as the target, to two decimals, does not fall short of it.
+_ROUNDING = 0.005
 _SHARES = np.linspace(0.1, 0.9, 9)
 _HEADERS = {"p05": "5%", "p50": "median", "p95": "95%", "share_below": "below target"}
 
@@ -86,7 +88,7 @@ class ReliabilityResult(Result):
         if (
             self._fit
             and target
-            and abs((mean := np.nanmean(self._fit.indices.beta)) - target) > _NEAR
+            and abs((mean := np.nanmean(self._fit.indices.beta)) - target) > _NEAR_TARGET
         ):
             names = listing(parameter.name for parameter in values)
             self._add_note(f"no {names} in range brings the mean index nearer than {mean:.2f}")
@@ -115,7 +117,9 @@ class ReliabilityResult(Result):
             [beta.mean(), *np.percentile(beta, [0, 5, 50, 95, 100])] if len(beta) else [None] * 6
         )
         figures = {"n": len(beta)} | {n: v and float(v) for n, v in zip(names, found, strict=True)}
-        below = float((beta < self._target - _SHOWN).mean()) if self._target and len(beta) else None
+        below = (
+            float((beta < self._target - _ROUNDING).mean()) if self._target and len(beta) else None
+        )
         return figures | {"share_below": below}
 
     @cached_property
@@ -319,12 +323,8 @@ class ReliabilityResult(Result):
         for axis in axes_of(self._table, self._request, self._system):
             yield plots.against(axis, beta, self._target)
         if 0 < self._model.shares[live := self._model.live_load] < 1:
-            rows = self._found.rows[np.isfinite(self._found.beta)]
-            rows = (
-                rows[:_ROWS_BY_SHARE]
-                if self._population.space
-                else rows[:: -(-len(rows) // _ROWS_BY_SHARE)]
-            )
+            known = self._found.rows[np.isfinite(self._found.beta)]
+            rows = self._population.thinned(known, _ROWS_BY_SHARE)
             values = zip(beta, [{}, self._fit.values if self._fit else {}], strict=False)
             lines = {
                 label: self._designs.by_live_share(own, _SHARES, rows) for label, own in values

@@ -114,11 +114,9 @@ class SweepResult(Result):
         }
 
     def _tables(self) -> list[Tabular]:
-        columns = self._takes(self._best_first) | self._columns(
-            self._ranking.group_of[self._best_first]
-        )
+        groups = self._ranking.group_of[self._best_first]
+        columns = self._takes(self._best_first) | self._columns(groups)
         for table, found in self._ranking.by_table.items():
-            groups = self._ranking.group_of[self._best_first]
             columns |= {f"{table}: {key}": plain(found[key][groups]) for key in ("n", *MEASURES)}
         return [Tabular("Combinations", [Field(name, cells) for name, cells in columns.items()])]
 
@@ -192,8 +190,8 @@ class SweepResult(Result):
             )
             return
         title = f"Least {self._by}" + (f", where {required}" if required else "")
-        yield self._groups(title, self._order[: min(self._top, self._ranked)])
         shown = self._order[: min(self._top, self._ranked)]
+        yield self._groups(title, shown)
         if rows := [
             {"group": place, **row}
             for place, own in enumerate(self._by_table(shown), 1)

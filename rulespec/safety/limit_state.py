@@ -145,12 +145,13 @@ class LimitState:
         )
 
     def values(self, rows: Array, u: Array) -> dict[int, Array]:
-        """A value that is given in place of such a default still scatters as that would."""
+        """By node, the random inputs at these points, and their followers."""
         found = {
             node: own.law.at(u[:, at], self._nominal[node][rows], own.shift, own.deviation)
             for at, own in enumerate(self.random)
             for node in own.nodes
         }
+        # A follower that is given in place of its default still scatters as that would.
         for node, leader in self._followers.items():
             with np.errstate(all="ignore"):
                 share = np.nan_to_num(

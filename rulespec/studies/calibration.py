@@ -15,7 +15,7 @@ from rulespec.evaluation.batches import run_batches
 from rulespec.evaluation.capacity import LoadSearch
 from rulespec.evaluation.frame import Frame, Split
 from rulespec.graph.scaling import depending_on
-from rulespec.language.units import parse_unit
+from rulespec.language.units import unit_factor
 from rulespec.tables.inputs import Inputs
 from rulespec.tables.made_inputs import made_inputs
 from rulespec.tables.table import Array
@@ -84,7 +84,7 @@ class Calibrator:
     def ratios(self, values: Array, rows: Array) -> Array:
         """Shaped (trials, rows). All the trials are evaluated as one table."""
         tried = {
-            parameter.name: np.repeat(own, len(rows)) * parse_unit(parameter.unit or "").factor
+            parameter.name: np.repeat(own, len(rows)) * unit_factor(parameter.unit or "")
             for parameter, own in zip(self.parameters, values, strict=True)
         }
         ratios = np.empty((values.shape[1], len(rows)))

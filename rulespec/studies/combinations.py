@@ -103,12 +103,11 @@ class Combinations:
 
     def ratios(self, numbers: Array, rows: Array | None = None) -> Iterator[Array]:
         """Blocks of (combinations, rows), by default of the usable rows."""
-        usable = self._ratios[:, self.usable if rows is None else rows]
-        block = max(_VALUES_AT_ONCE // max(usable.shape[1], 1), 1)
+        wanted = self._ratios[:, self.usable if rows is None else rows]
+        block = max(_VALUES_AT_ONCE // max(wanted.shape[1], 1), 1)
         for start in range(0, len(numbers), block):
-            yield reduce(
-                np.maximum, (usable[rows] for rows in self.variants(numbers[start : start + block]))
-            )
+            variants = self.variants(numbers[start : start + block])
+            yield reduce(np.maximum, (wanted[of_check] for of_check in variants))
 
     def request_for(self, donors: Mapping[str, Code]) -> Request:
         return self.request.for_code(

@@ -1,4 +1,4 @@
-"""Say what, other than the scatter, decided a fit."""
+"""Say what, other than the scatter, decided a fit, and which tables had no say in it."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Find the tests that are in more than one table, and the series that they join."""
+"""Find the tests that are in more than one table."""
 
 import re
 from collections.abc import Iterator, Sequence
