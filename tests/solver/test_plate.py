@@ -216,3 +216,16 @@ def test_a_nonlinear_strip_follows_its_beam_to_the_hinge():
     assert path.at(path.loads[-1] / 2).around[0] == approx(
         strength / 2 / stiffness * (100 + 700), rel=0.01
     )
+
+
+def test_no_rotation_is_read_over_a_rigid_column():
+    """Each half of the strip is a cantilever of 900 from the column's face."""
+    stiffness, strength, connection = 5e9, 1e5, column(cx=1200, cy=600)
+    ends = shapely.MultiPoint([(x, y) for x in (-1500, 1500) for y in (-200, 0, 200)])
+    plan = slab(connection, 400, outline=shapely.box(-1500, -300, 1500, 300), points=ends)
+    gauges = nonlinear.Gauges(Stations(np.array([[700.0, 0, 0, 0, 1]]), 1, False), 1500, 0.1)
+    law = bilinear(stiffness, strength)
+    section = nonlinear.Section(law, law, stiffness / 2, 1e7)
+    path = paths.batch_of([nonlinear.load_path(plan, section, gauges, (0, 0))])
+    along_x, along_y = path.at(np.array([strength * 600 / 900])).along_axes[:, 0]
+    assert (along_x, along_y) == approx((strength / 2 / stiffness * 900 / 2, 0), rel=0.01)

@@ -36,8 +36,7 @@ class Grading(NamedTuple):
 
 
 def mesh_of(panel: Panel, grading: Grading) -> MeshTri:
-    """A rigid column is left out, and the slab over one that it only rests on is not."""
-    region = panel.slab if panel.is_contact else panel.slab.difference(panel.column, grid_size=GRID)
+    region = panel.flexible
     if not region.area > 0.01 * panel.column.area:
         raise Unsolvable("the slab is no larger than the column: check rs or the slab's outline")
     lines = [region.boundary, panel.column.boundary.intersection(region)]
@@ -77,7 +76,7 @@ def _sizes(panel: Panel, grading: Grading) -> Sizes:
     )
     scale = min(scale, reach / 3)
 
-    corners = _inward_corners(panel.slab.difference(panel.column, grid_size=GRID))
+    corners = _inward_corners(panel.round_the_column)
     at_corners = grading.at_corner * (
         scale + shapely.distance(panel.column, shapely.points(corners))
     )

@@ -21,7 +21,7 @@ from rulespec_solver.plates.linear import CONTACT
 from rulespec_solver.plates.loading import Loading, held_by
 from rulespec_solver.plates.meshing import Grading, mesh_of
 from rulespec_solver.plates.panel import Panel
-from rulespec_solver.plates.stations import Stations, require_in_slab
+from rulespec_solver.plates.stations import NEAR, Stations, require_in_slab
 from rulespec_solver.refusal import Unsolvable
 
 _FINE = Grading(at_column=0.3, growth=0.25, at_free_edge=1.5, at_corner=0.3, has_guides=True)
@@ -145,7 +145,7 @@ def _gauge_points(panel: Panel, gauges: Gauges) -> tuple[Array, Array]:
         raise Unsolvable("the rotations would be read inside the perimeter: give a larger radius")
     far = np.sqrt(ahead**2 + beyond) - ahead
     points = starts + normals * (np.linspace(0, 1, 201)[:, None] * far)[..., None]
-    is_in_slab = shapely.dwithin(panel.slab, shapely.points(points), 0.02)
+    is_in_slab = shapely.dwithin(panel.slab, shapely.points(points), NEAR)
     last, line = len(points) - 1 - is_in_slab[::-1].argmax(axis=0), np.arange(len(far))
     kept = np.rint(np.linspace(0, 1, _ALONG_A_LINE + 1)[1:, None] * last).astype(int)
     return points[np.where(is_in_slab[kept, line], kept, last), line], normals
@@ -158,8 +158,9 @@ def _path(
     plate = _Plate(panel, mesh_of(panel, grading), section, actions)
     points, normals = _gauge_points(panel, gauges)
     probe = Probe(plate.elements.rotation)(points.reshape(-1, 2))
-    is_in_slab = shapely.dwithin(panel.slab, shapely.points(points), 0.02)
-    x, y = (normals * np.asarray(is_in_slab)[..., None]).reshape(-1, 2).T[..., None]
+    # Off the mesh, as over a rigid column, a probe would extrapolate.
+    is_on_mesh = shapely.dwithin(panel.flexible, shapely.points(points), NEAR)
+    x, y = (normals * np.asarray(is_on_mesh)[..., None]).reshape(-1, 2).T[..., None]
     blank = sparse.csr_array((len(x), plate.elements.deflection.N))
     reading = sparse.hstack([blank, probe * x, probe * y], format="csr")
     # The largest on a line is at its end, unless the slab sags before that.

@@ -51,6 +51,15 @@ class Panel:
         return held
 
     @cached_property
+    def round_the_column(self) -> BaseGeometry:
+        return self.slab.difference(self.column, grid_size=GRID)
+
+    @property
+    def flexible(self) -> BaseGeometry:
+        """The slab bends over a column that it only rests on, and not over a rigid one."""
+        return self.slab if self.is_contact else self.round_the_column
+
+    @cached_property
     def rim(self) -> BaseGeometry:
         """Where the slab has been cut from its surroundings, unlike a free edge or an opening."""
         return self.outline.boundary.difference(self.beyond.buffer(8 * GRID))

@@ -10,7 +10,7 @@ from rulespec_solver.refusal import Unsolvable
 
 _POINTS = 400
 # In mm. A round column is a polygon in the plate, and a circle to its perimeters.
-_NEAR = 0.02
+NEAR = 0.02
 
 
 @frozen
@@ -37,7 +37,7 @@ class Stations:
                     own = *at.run_end, at.normal, pieces.starts[index, 0] + along, weights
                     rows.append(np.hstack(np.broadcast_arrays(*own)))
         table = np.concatenate(rows)
-        return cls(table, length, bool(np.hypot(*(table[0, :2] - table[-1, :2])) < _NEAR))
+        return cls(table, length, bool(np.hypot(*(table[0, :2] - table[-1, :2])) < NEAR))
 
     @property
     def points(self) -> Array:
@@ -71,14 +71,14 @@ class Stations:
 def require_in_slab(panel: Panel, points: Array) -> Array:
     """Which points are in no opening."""
     places = shapely.points(points)
-    if not shapely.dwithin(panel.outline, places, _NEAR).all():
+    if not shapely.dwithin(panel.outline, places, NEAR).all():
         raise Unsolvable(
             "the perimeter runs outside the slab that is analysed: give a larger rs, or a "
             "slab's outline that takes it in"
         )
-    if shapely.contains(panel.column.buffer(-_NEAR), places).any():
+    if shapely.contains(panel.column.buffer(-NEAR), places).any():
         raise Unsolvable("the perimeter runs through the column, where the plate has no shear")
-    is_in_slab = np.asarray(shapely.dwithin(panel.slab, places, _NEAR))
+    is_in_slab = np.asarray(shapely.dwithin(panel.slab, places, NEAR))
     if not is_in_slab.any():
         raise Unsolvable("the perimeter lies wholly in openings")
     return is_in_slab
