@@ -1,5 +1,7 @@
 """The plate against closed forms, statics and a whole floor."""
 
+import weakref
+
 import numpy as np
 import pytest
 import shapely
@@ -119,7 +121,8 @@ def test_the_shear_sums_to_the_load_and_its_peak_has_settled(case):
         around(connection, 400),
         around(connection, 800),
     ):
-        peak, _, plate = sections.peak_shear(plan, stations, actions)
+        found = sections.peak_shear(plan, stations, actions)
+        peak, plate = found.value, found.plate
         assert np.nansum(
             sections.shear_along(plate, stations, actions) * stations.weights
         ) == approx(1, rel=0.01)
@@ -229,3 +232,13 @@ def test_no_rotation_is_read_over_a_rigid_column():
     path = paths.batch_of([nonlinear.load_path(plan, section, gauges, (0, 0))])
     along_x, along_y = path.at(np.array([strength * 600 / 900])).along_axes[:, 0]
     assert (along_x, along_y) == approx((strength / 2 / stiffness * 900 / 2, 0), rel=0.01)
+
+
+def test_what_was_read_from_a_plate_in_contact_does_not_keep_it_in_memory():
+    connection = column()
+    plan, stations = slab(connection, reach=700, is_contact=True), around(connection, 200)
+    sections.shear_along(linear.elastic_plate(plan, 0), stations, CONCENTRIC)
+    found = sections.contraflexure(plan, 0, *CONCENTRIC)
+    plates = [weakref.ref(plate) for plate in (linear.elastic_plate(plan, 0), found.plate)]
+    linear._in_contact.cache_clear()
+    assert [plate() for plate in plates] == [None, None]

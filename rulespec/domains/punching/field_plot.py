@@ -11,7 +11,6 @@ from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.page import Plot, harmless, significant
 from rulespec_solver.pieces import Array
 from rulespec_solver.plates.elements import SHEAR_X
-from rulespec_solver.plates.linear import elastic_plate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +44,7 @@ def _marked(field: Field) -> dict[str, int]:
 
 
 def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
-    panel, scale = field.panel, unit_factor(unit)
+    panel, scale = field.peak.panel, unit_factor(unit)
 
     def drawn(points: Array) -> Array:
         return np.array(turn.to_building(*points.T / scale))
@@ -54,7 +53,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
     x, y = np.meshgrid(*(np.linspace(own.min(), own.max(), _GRID) for own in slab))
     points = np.column_stack(turn.to_code(x.ravel(), y.ravel())) * scale
     inside = shapely.contains_xy(panel.slab.difference(panel.column), *points.T)
-    plate, shear = elastic_plate(panel, field.halvings), np.full((len(points), 2), np.nan)
+    plate, shear = field.peak.plate, np.full((len(points), 2), np.nan)
     shear[inside] = plate.at(points[inside])[:, SHEAR_X:] @ plate.mixture(field.actions)
     along_x, along_y = (
         np.ma.masked_invalid(own.reshape(x.shape)) for own in turn.to_building(*shear.T)
@@ -66,9 +65,9 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
             ec="#333333",
             lw=0.8,
         )
-    if field.peak:
+    if field.peak.value:
         widths = 0.15 + 2.4 * np.minimum(
-            np.ma.filled(np.hypot(along_x, along_y), 0) / field.peak, 1.2
+            np.ma.filled(np.hypot(along_x, along_y), 0) / field.peak.value, 1.2
         )
         # The arrows follow the load, which runs against the vector.
         axes.streamplot(

@@ -45,17 +45,17 @@ _LEGEND = (
 
 
 def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
-    shears, stations = field.diagrams, field.stations
+    peak, shears, stations = field.peak, field.diagrams, field.stations
     at_peak = stations.points[field.at_peak]
     linear, level = (
         np.abs(own).max(initial=0, where=~np.isnan(own)) or np.nan for own in shears[2:]
     )
     return {
         "shear_integral": shears.resultant[0],
-        "peak_shear": field.peak,
-        "peak_stress": field.peak / field.depth,
-        "ke": field.actions[0] / (field.peak * stations.length) if field.peak else np.nan,
-        "mesh_error": field.error,
+        "peak_shear": peak.value,
+        "peak_stress": peak.value / field.depth,
+        "ke": field.actions[0] / (peak.value * stations.length) if peak.value else np.nan,
+        "mesh_error": peak.error,
         "linear_peak": linear,
         "plastic_peak": level,
         **dict(
@@ -67,7 +67,7 @@ def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
         ),
         "length": stations.length,
         **dict(zip(("peak_x", "peak_y"), turn.to_building(*at_peak), strict=True)),
-        "thickness": field.panel.thickness,
+        "thickness": peak.panel.thickness,
         "triangles": field.triangles,
     }
 

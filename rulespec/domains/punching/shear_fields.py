@@ -19,7 +19,7 @@ from rulespec.tables.inputs import Inputs
 from rulespec_solver.pieces import Array, Pieces
 from rulespec_solver.plates import diagrams, sections
 from rulespec_solver.plates.diagrams import Diagrams
-from rulespec_solver.plates.panel import Panel
+from rulespec_solver.plates.sections import Estimate
 from rulespec_solver.plates.stations import Stations
 
 PLATE_RULE = "slab_plate"
@@ -58,13 +58,10 @@ def field_terms(code: Code, around: str, over: str) -> Terms:
 class Field(NamedTuple):
     """One row's result, in the axes of the codes."""
 
-    panel: Panel
+    peak: Estimate
     actions: Array
     stations: Stations
     diagrams: Diagrams
-    peak: float
-    error: float
-    halvings: int
     triangles: int
     depth: float
 
@@ -74,16 +71,13 @@ class Field(NamedTuple):
 
 
 def _peaks_at_an_edge(field: Field) -> bool:
-    shears, distances = field.diagrams.of_plate, field.stations.distances
-    ends = (
-        distances[np.isnan(shears)]
-        if field.stations.is_closed
-        else np.r_[distances[np.isnan(shears)], distances[[0, -1]]]
-    )
-    is_near = (np.abs(distances[:, None] - ends) < field.panel.thickness).any(axis=1)
-    return bool(
-        is_near[field.at_peak] and field.peak > 1.25 * np.abs(shears[~is_near]).max(initial=0)
-    )
+    shears, distances, peak = field.diagrams.of_plate, field.stations.distances, field.peak
+    ends = distances[np.isnan(shears)]
+    if not field.stations.is_closed:
+        ends = np.r_[ends, distances[[0, -1]]]
+    is_near = (np.abs(distances[:, None] - ends) < peak.panel.thickness).any(axis=1)
+    elsewhere = np.abs(shears[~is_near]).max(initial=0)
+    return bool(is_near[field.at_peak] and peak.value > 1.25 * elsewhere)
 
 
 _REMARKS: dict[str, Callable[[Field], bool]] = {
@@ -164,9 +158,8 @@ class ShearFields:
                 Stations.along(around),
                 np.array(numbers),
             )
-            peak, error, plate = sections.peak_shear(panel, stations, actions, over)
+            peak = sections.peak_shear(panel, stations, actions, over)
+            plate = peak.plate
             drawn = diagrams.of_plate(plate, stations, actions, over, pieces(terms.unshadowed, row))
-            field = Field(
-                panel, actions, stations, drawn, peak, error, plate.halvings, plate.triangles, depth
-            )
+            field = Field(peak, actions, stations, drawn, plate.triangles, depth)
             yield int(frame.indices[row]), field

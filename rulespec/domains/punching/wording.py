@@ -111,8 +111,8 @@ def _from_a_plate(function: str, values: Sequence[Any], figures: Figures) -> lis
     from rulespec.domains.punching.geometry import plates
     from rulespec.domains.punching.geometry.each_row import each_row
 
-    _, error, plate = each_row(getattr(plates, _ESTIMATES[function]), *values).value[0]
-    panel = plate.panel
+    found = each_row(getattr(plates, _ESTIMATES[function]), *values).value[0]
+    panel, plate, error = found.panel, found.plate, found.error
     left, bottom, right, top = panel.outline.bounds
     plan = " x ".join(figures(side, LENGTH)[0] for side in (right - left, top - bottom))
     size = f"{plan} x {_length(panel.thickness, figures)}"

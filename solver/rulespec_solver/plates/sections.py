@@ -26,10 +26,16 @@ class Estimate(NamedTuple):
 
     value: float
     error: float
-    plate: ElasticPlate
+    # Not the plate itself, which a cached estimate would keep in memory.
+    panel: Panel
+    halvings: int
+
+    @property
+    def plate(self) -> ElasticPlate:
+        return elastic_plate(self.panel, self.halvings)
 
 
-def settled(
+def _settled(
     panel: Panel,
     measure: Callable[[ElasticPlate], float],
     floor: float = 0,
@@ -45,21 +51,21 @@ def settled(
         is_settled = error <= _SETTLED and plate.triangles >= _LEAST_TRIANGLES
         if (is_settled and not is_delicate) or 4 * plate.triangles > _MOST_TRIANGLES:
             break
-    return Estimate(value, error, plate)
+    return Estimate(value, error, panel, halvings)
 
 
 @lru_cache(maxsize=512)
-def _normal_shears(plate: ElasticPlate, stations: Stations) -> Array:
+def _normal_shears(panel: Panel, halvings: int, stations: Stations) -> Array:
     """For each unit case, and NaN in an opening."""
     points, normals = stations.points, stations.normals
-    is_in_slab = require_in_slab(plate.panel, points)
-    shears = plate.at(points)[:, SHEAR_X:]
+    is_in_slab = require_in_slab(panel, points)
+    shears = elastic_plate(panel, halvings).at(points)[:, SHEAR_X:]
     return np.where(is_in_slab[:, None], np.einsum("pa,pac->pc", normals, shears), np.nan)
 
 
 def shear_along(plate: ElasticPlate, stations: Stations, actions: Array, over: float = 0) -> Array:
     """Per length, and normal to the perimeter. With `over`, the mean over that length of it."""
-    shear = _normal_shears(plate, stations) @ plate.mixture(actions)
+    shear = _normal_shears(plate.panel, plate.halvings, stations) @ plate.mixture(actions)
     if over <= 0:
         return np.asarray(shear)
     weights = stations.windows(over) * (stations.weights * ~np.isnan(shear))
@@ -75,7 +81,7 @@ def peak_shear(panel: Panel, stations: Stations, actions: Array, over: float = 0
     place = stations.points[np.nanargmax(sizes(elastic_plate(panel, 0)))]
     corners = shapely.get_coordinates(panel.openings)
     is_delicate = not over and bool((np.hypot(*(corners - place).T) < panel.thickness / 2).any())
-    found = settled(panel, lambda plate: float(np.nanmax(sizes(plate))), is_delicate=is_delicate)
+    found = _settled(panel, lambda plate: float(np.nanmax(sizes(plate))), is_delicate=is_delicate)
     if found.error > _UNSETTLED:
         raise Unsolvable(
             "the peak shear keeps growing as the mesh is refined, as it does at a corner of the "
@@ -111,7 +117,7 @@ def strip_moment(panel: Panel, axis: int, width: float, twisting: float, *loads:
             max(abs(m[:, axis].mean()) + twisting * np.abs(m[:, TWIST]).mean() for m in each)
         )
 
-    found = settled(panel, mean, _usual_moment(panel, actions))
+    found = _settled(panel, mean, _usual_moment(panel, actions))
     if found.error > _UNSETTLED:
         raise Unsolvable("the moment in the support strip does not settle as the mesh is refined")
     return found
@@ -140,7 +146,7 @@ def contraflexure(panel: Panel, axis: int, *loads: float) -> Estimate:
                 found.append(distances[-1 if is_edge else last + (beyond < 0).argmax()])
         return float(max(found))
 
-    return settled(panel, furthest)
+    return _settled(panel, furthest)
 
 
 def _usual_moment(panel: Panel, actions: Array) -> float:
