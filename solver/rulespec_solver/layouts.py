@@ -5,7 +5,7 @@ from attrs import evolve
 
 from rulespec_solver import shapes
 from rulespec_solver.perimeters import Connection
-from rulespec_solver.pieces import Array
+from rulespec_solver.pieces import Array, joined
 
 # The directions in which arms leave the column: along x, then along y.
 ARMS = {
@@ -14,6 +14,10 @@ ARMS = {
     "corner": ((1,), (1,)),
     "reentrant": ((1, -1), (1, -1)),
 }
+
+
+def arm_count(position: str) -> int:
+    return sum(map(len, ARMS[position]))
 
 
 def rails_per_arm(
@@ -35,8 +39,7 @@ def rails_per_arm(
     spare = rails - arms_x * in_x - arms_y * in_y
     # A lone rail leaves its arm with no width, which is worse than any gap between two.
     lone = (in_x == 1) * width_x + (in_y == 1) * width_y
-    gap = np.maximum(width_x / np.maximum(in_x - 1, 1), width_y / np.maximum(in_y - 1, 1))
-    badness = gap + 1e3 * lone + 1e-6 * spare
+    badness = _widest_gap(in_x, in_y, width_x, width_y) + 1e3 * lone + 1e-6 * spare
     best = np.where(in_y >= 1, badness, np.inf).argmin(axis=0)
     possible = np.where(rails >= arms_x + arms_y, 1.0, np.nan)
     return in_x[best, 0] * possible, in_y[best, np.arange(len(best))] * possible
@@ -44,7 +47,10 @@ def rails_per_arm(
 
 def arm_spacing(position: str, rails: Array, width_x: Array, width_y: Array) -> Array:
     """The widest gap between neighbouring rails of one arm."""
-    in_x, in_y = rails_per_arm(position, rails, width_x, width_y)
+    return _widest_gap(*rails_per_arm(position, rails, width_x, width_y), width_x, width_y)
+
+
+def _widest_gap(in_x: Array, in_y: Array, width_x: Array, width_y: Array) -> Array:
     gap: Array = np.maximum(width_x / np.maximum(in_x - 1, 1), width_y / np.maximum(in_y - 1, 1))
     return gap
 
@@ -76,8 +82,5 @@ def cruciform(
     legs = _arm_corners(connection, reach, rails, widths)
     corners = connection.shape.x, connection.shape.y
     rows = max(legs[0].shape[1], connection.shape.size[1])
-    x, y = (
-        np.concatenate([np.broadcast_to(part, (len(part), rows)) for part in pair])
-        for pair in zip(legs, corners, strict=True)
-    )
+    x, y = (joined(pair, rows) for pair in zip(legs, corners, strict=True))
     return evolve(connection, shape=hull_of_points(x, y))

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from rulespec_solver import measures, shapes
-from rulespec_solver.pieces import Array, Pieces, choose
+from rulespec_solver.pieces import Array, Pieces, choose, joined
 from rulespec_solver.shapes import BOTTOM, LEFT, RIGHT, TOP
 
 
@@ -68,6 +68,11 @@ class Perimeter:
         routes = ROUTES[self.connection.position]
         return np.array([getattr(route, attribute) for route in routes])[self.route]
 
+    @property
+    def is_open(self) -> Array:
+        """Whether it ends on a free edge."""
+        return np.asarray(self.route_has("open_x") | self.route_has("open_y"))
+
     @cached_property
     def pieces(self) -> Pieces:
         """The parts that count."""
@@ -104,10 +109,7 @@ class Perimeter:
         begin, end = (part[matters] for part in np.broadcast_arrays(begin, end))
         if self.gaps is not None:
             rows = max(begin.shape[1], self.gaps[0].shape[1])
-            begin, end = (
-                np.concatenate([np.broadcast_to(part, (len(part), rows)) for part in pair])
-                for pair in zip(self.gaps, (begin, end), strict=True)
-            )
+            begin, end = (joined(pair, rows) for pair in zip(self.gaps, (begin, end), strict=True))
         return evolve(self, gaps=(begin, end))
 
 
@@ -140,7 +142,7 @@ def offset(connection: Connection, distance: Array, square_corners: bool = False
 
 def reduced(perimeter: Perimeter, keep_x: Array, keep_y: Array) -> Perimeter:
     """Shorten the legs that run to a free edge: to `keep_x` along x and `keep_y` along y."""
-    is_open = perimeter.route_has("open_x") | perimeter.route_has("open_y")
+    is_open = perimeter.is_open
     if not is_open.any():
         return perimeter
     curve = perimeter.curve
@@ -221,7 +223,7 @@ def _ended_at_edges(curve: Pieces, route: Route, connection: Connection) -> Piec
 def _without(curve: Pieces, gap_begin: Array, gap_end: Array) -> Pieces:
     rows = max(curve.size[1], gap_begin.shape[1])
     marks = (curve.starts, curve.length[None], gap_begin, gap_end)
-    stations = np.concatenate([np.broadcast_to(mark, (len(mark), rows)) for mark in marks])
+    stations = joined(marks, rows)
     stations = np.sort(stations.clip(0, curve.length), axis=0)
     begin, end = stations[:-1], stations[1:]
     middle = (begin + end) / 2

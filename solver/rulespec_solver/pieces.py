@@ -1,6 +1,6 @@
 """The one curve type: a batch of convex curves, each a chain of lines and arcs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -140,6 +140,11 @@ def running_total(values: Array) -> Array:
     for piece in range(1, len(values)):
         np.add(totals[piece - 1], values[piece - 1], out=totals[piece])
     return totals
+
+
+def joined(parts: Iterable[Array], rows: int) -> Array:
+    """End to end along axis 0. A part that all rows share is repeated for each."""
+    return np.concatenate([np.broadcast_to(part, (len(part), rows)) for part in parts])
 
 
 def choose(options: Sequence[Pieces], chosen: Array) -> Pieces:

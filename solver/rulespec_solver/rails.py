@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from rulespec_solver import cuts, elastic, layouts, perimeters, shapes
 from rulespec_solver.perimeters import Connection, Perimeter
-from rulespec_solver.pieces import FULL_TURN, Array
+from rulespec_solver.pieces import FULL_TURN, Array, joined
 
 # Shares of one spacing. A multiple of four, so that a quarter turn of the column changes nothing.
 EVERY_SHIFT = np.arange(24) / 24
@@ -52,7 +52,7 @@ def radial(
         perimeters.offset(connection, last),
         np.arange(np.nanmax(count, initial=1))[:, None],
     )
-    is_open = ring.route_has("open_x") | ring.route_has("open_y")
+    is_open = ring.is_open
     start, spacing = cuts.first_rail(ring, count), ring.curve.length / count
 
     def placed(share: Array) -> Placing:
@@ -87,10 +87,7 @@ def cruciform(
             ways.append(np.full((len(number), 1), sign if along_x else 1j * sign))
             exist.append(number < in_arm)
     rows = max(part.shape[1] for part in feet)
-    foot, exists = (
-        np.concatenate([np.broadcast_to(p, (len(p), rows)) for p in parts])
-        for parts in (feet, exist)
-    )
+    foot, exists = joined(feet, rows), joined(exist, rows)
     way = np.concatenate(ways)
     placing = Placing(foot + first * way, foot + last * way, exists, np.zeros((1, 1), bool))
     return Rails(connection, lambda: iter([placing]))
@@ -185,5 +182,5 @@ def _hull(connection: Connection, placing: Placing) -> Connection:
         x, y, _ = shape.at(np.arange(16)[:, None] / 16 * shape.length)
     parts = np.where(placing.exists & ~placing.is_lost, placing.last, 0), x + 1j * y
     rows = max(part.shape[1] for part in parts)
-    points = np.concatenate([np.broadcast_to(part, (len(part), rows)) for part in parts])
+    points = joined(parts, rows)
     return evolve(connection, shape=hull_of_points(points.real, points.imag), placing=placing)

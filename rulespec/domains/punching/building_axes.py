@@ -8,6 +8,7 @@ from attrs import evolve
 
 from rulespec.codes.bundle import bundled_files
 from rulespec.codes.code import Code
+from rulespec.domains.punching.toolkit import SIMPLE_OPENING
 from rulespec.domains.punching.turning import Turn, edge_words
 from rulespec.errors import Problem, TableError
 from rulespec.language.printer import to_text
@@ -17,7 +18,6 @@ from rulespec.tables.inputs import Inputs, preparing_inputs
 from rulespec.tables.table import Array
 from rulespec.tables.values import NO_CHOICE, Values
 
-_OPENING = ("opening_size_x", "opening_size_y", "opening_centre_x", "opening_centre_y")
 # A round one has its size in the first of the two, whichever way it is turned.
 _MAY_BE_ROUND = ("cx", "head_x")
 
@@ -28,8 +28,8 @@ def prepared(
     given, more = inputs.values.keys() & preparing_inputs(code), []
     if "free_edges" in given:
         more += [*map(swapped_axes, wanted), "position"]
-    inputs = with_more([*more, "openings"] if not given.isdisjoint(_OPENING) else more)
-    if not given.isdisjoint(_OPENING):
+    inputs = with_more([*more, "openings"] if not given.isdisjoint(SIMPLE_OPENING) else more)
+    if not given.isdisjoint(SIMPLE_OPENING):
         inputs = _with_simple_opening(inputs)
     if "free_edges" not in given:
         return inputs
@@ -58,12 +58,14 @@ def _whole(
 def _with_simple_opening(inputs: Inputs) -> Inputs:
     from rulespec_solver import polygons  # Shapely is slow to import.
 
-    numbers, given, faults = zip(*(_whole(inputs, name) for name in _OPENING), strict=True)
+    numbers, given, faults = zip(*(_whole(inputs, name) for name in SIMPLE_OPENING), strict=True)
     shapes, has_shapes, lost = _whole(inputs, "openings", None)
     # A centre of 0, 0 is how some tables say that there is none.
     asked = given[0] | given[1] | (np.nan_to_num(np.hypot(*numbers[2:])) > 0)
     for row in np.flatnonzero(asked & np.isnan(numbers).any(axis=0)).tolist():
-        lacking = next(n for n, own in zip(_OPENING, numbers, strict=True) if np.isnan(own[row]))
+        lacking = next(
+            n for n, own in zip(SIMPLE_OPENING, numbers, strict=True) if np.isnan(own[row])
+        )
         text = f"an opening needs both sizes and its centre, and {lacking} is blank"
         cell = inputs.table.cell(row, inputs.columns.get(lacking))
         lost[row] = next(
@@ -149,16 +151,15 @@ def _turned(code: Code, inputs: Inputs, turn: Turn) -> dict[str, Values]:
     is_circle = shape is not None and np.array([*shape.options, ""])[shape.data] == "circle"
     for names in (pair for pair in _pairs(code) if code.variables.keys() >= set(pair)):
         name, options = names[0], code.variables[names[0]].options
-        if inputs.values.keys().isdisjoint(names) or name in _OPENING:
+        if inputs.values.keys().isdisjoint(names) or name in SIMPLE_OPENING:
             continue
         wholes = (_whole(inputs, own, NO_CHOICE if options else np.nan) for own in names)
         data, given, faults = zip(*wholes, strict=True)
         is_round = (~given[1] & (name in _MAY_BE_ROUND)) | (is_circle & (name == "cx"))
         own = turn._replace(swaps=turn.swaps & ~is_round)
         if name == "Mx":
-            # It is the eccentricity, (-My, Mx) / V, that turns like a point.
-            along_x, along_y = own.to_code(-data[1], data[0])
-            data = (along_y + 0.0, -along_x + 0.0)
+            # Adding 0 clears the sign of a zero.
+            data = tuple(moment + 0.0 for moment in own.moment_to_code(*data))
         else:
             data = own.swapped(*data)
         for side, (values, has) in enumerate(zip(data, own.swapped(*given), strict=True)):

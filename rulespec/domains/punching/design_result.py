@@ -34,25 +34,16 @@ from rulespec.tables.table import Array
 _UNITS = dict.fromkeys(("Asw", "steel", "cost"), "mm2") | dict.fromkeys(
     ("bar", "s0", "sr", "st", "height", "reach", *PLACEMENT[1:]), "mm"
 )
-_SCHEDULE = {
-    **{
-        "id": "",
-        "status": "",
-        "type": "",
-        "reinforcement": "kind",
-        "layout": "",
-        "bar": "",
-        "n_rails": "rails",
-    },
-    **{
-        "rails_omitted": "left out",
-        "n_rings": "rings",
-        "s0": "",
-        "sr": "",
-        "height": "",
-        "steel": "",
-    },
-    **{"utilisation": "util.", "governs": ""},
+_SUMMARY = (
+    *("id", "status", "type", "reinforcement", "layout", "bar", "n_rails", "rails_omitted"),
+    *("n_rings", "s0", "sr", "height", "steel", "utilisation", "governs"),
+)
+_SHORT_HEADERS = {
+    "reinforcement": "kind",
+    "n_rails": "rails",
+    "rails_omitted": "left out",
+    "n_rings": "rings",
+    "utilisation": "util.",
 }
 _COUNTS = ("n_rails", "n_rings", "rails_omitted")
 
@@ -64,7 +55,7 @@ def _remark(row: Mapping[str, Any]) -> str:
     return "" if row["steel"] else "needs no reinforcement"
 
 
-def rail_types(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+def _rail_types(rows: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     """The different rails, with how many are needed and where. Each row is told its type."""
     types: dict[tuple[Any, ...], dict[str, Any]] = {}
     for row in rows:
@@ -106,7 +97,7 @@ class DesignResult(Result):
         self.rows: list[dict[str, Any]] = list(rows)
         ids = np.array([row["id"] for row in rows])
         self.notes = [*row_notes(ids, dict(enumerate(messages))), *verdicts.notes]
-        self._most_types, self.types = most_types, rail_types(self.rows)
+        self._most_types, self.types = most_types, _rail_types(self.rows)
         if most_types and len(self.types) > most_types:
             why = "legs of another height or kind are another type, and no fewer met every rule"
             self.notes.append(
@@ -261,7 +252,7 @@ class DesignResult(Result):
 
     def _schedule(self) -> Tabular:
         names = ("type", "reinforcement", "bar", "n_rings", "s0", "sr", "height", "reach", "rails")
-        headers = _SCHEDULE | {"n_rings": "legs"}
+        headers = _SHORT_HEADERS | {"n_rings": "legs"}
         fields = [self._field(name, self.types, headers.get(name, "")) for name in names]
         places = [", ".join(f"{at} ({n})" for at, n in own["at"].items()) for own in self.types]
         return Tabular("Schedule of rails", [*fields, Field("at", places)])
@@ -269,11 +260,13 @@ class DesignResult(Result):
     def _summary(self) -> Tabular:
         names = (
             n
-            for n in _SCHEDULE
+            for n in _SUMMARY
             if (n not in ("rails_omitted", "height") or any(row[n] for row in self.rows))
             and (n != "type" or self._most_types)
         )
-        return Tabular("", [self._field(name, self.rows, _SCHEDULE[name]) for name in names])
+        return Tabular(
+            "", [self._field(name, self.rows, _SHORT_HEADERS.get(name, "")) for name in names]
+        )
 
     def _left_undrawn(self) -> str:
         return undrawn_note(len(self.rows))

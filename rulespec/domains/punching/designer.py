@@ -18,7 +18,7 @@ from rulespec.evaluation.verdicts import Verdicts, shown_values
 from rulespec.tables.inputs import Inputs
 from rulespec.tables.made_inputs import made_inputs
 from rulespec.tables.table import Array, distinct
-from rulespec.tables.values import Values
+from rulespec.tables.values import NO_CHOICE, Values
 
 VARIABLES = TOOLKIT.design_variables
 # What a design settles besides, unless the table has.
@@ -107,7 +107,7 @@ class Designer:
         count, stated = len(self.inputs), self.inputs.values
         columns = {name: np.full(count, np.nan) for name in FOUND}
         for name in PLACEMENT:
-            columns[name] = np.full(count, -1 if name == "layout" else np.nan)
+            columns[name] = np.full(count, NO_CHOICE if name == "layout" else np.nan)
             columns[name][:] = stated[name].data if name in stated else columns[name]
         for rows, layout in zip(self.cases, layouts, strict=True):
             for name, value in layout.items():
@@ -125,7 +125,8 @@ class Designer:
         for name in ("reinforcement", *PLACEMENT):
             if name in stated and (faulty := list(stated[name].faults)):
                 given = np.array(np.broadcast_to(made[name].given, count))
-                made[name].data[faulty], given[faulty] = -1 if made[name].options else np.nan, True
+                made[name].data[faulty] = NO_CHOICE if made[name].options else np.nan
+                given[faulty] = True
                 made[name] = evolve(made[name], given=given, faults=stated[name].faults)
         return evolve(self.inputs, values={**stated, **made})
 

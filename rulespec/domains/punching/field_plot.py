@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from rulespec.domains.punching.shear_fields import Field
+from rulespec.domains.punching.shear_fields import ShearField
 from rulespec.domains.punching.turning import Turn
 from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.page import Plot, harmless, significant
@@ -21,7 +21,7 @@ _MARKS = 4
 _PLATE, _LINEAR, _PLASTIC, _PEAK = "#0b3c8c", "#00795a", "#d55e00", "#d02020"
 
 
-def field_plot(label: str, field: Field, turn: Turn, system: str) -> Plot:
+def field_plot(label: str, field: ShearField, turn: Turn, system: str) -> Plot:
     def draw(figure: "SubFigure") -> None:
         plan, along = figure.subplots(1, 2, width_ratios=[1, 1.15])
         _plan(plan, field, turn, shown_unit("mm", system))
@@ -34,7 +34,7 @@ def field_plot(label: str, field: Field, turn: Turn, system: str) -> Plot:
     return Plot(harmless(caption), draw, (8.4, 3.9), name=f"field-{harmless(label)}")
 
 
-def _marked(field: Field) -> dict[str, int]:
+def _marked(field: ShearField) -> dict[str, int]:
     """Stations at even steps, by the letters that tie the plan to the diagram."""
     distances, is_closed = field.stations.distances, field.stations.is_closed
     steps = np.linspace(0, distances[-1], _MARKS + is_closed)[:_MARKS]
@@ -43,7 +43,7 @@ def _marked(field: Field) -> dict[str, int]:
     }
 
 
-def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
+def _plan(axes: "Axes", field: ShearField, turn: Turn, unit: str) -> None:
     panel, scale = field.peak.panel, unit_factor(unit)
 
     def drawn(points: Array) -> Array:
@@ -101,7 +101,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
     axes.autoscale()
 
 
-def _diagrams(axes: "Axes", field: Field, length: str, unit: str) -> None:
+def _diagrams(axes: "Axes", field: ShearField, length: str, unit: str) -> None:
     distances, shears = field.stations.distances / unit_factor(length), field.diagrams
     for name, own, colour, dashes in (
         ("elastic plate", shears.of_plate, _PLATE, "-"),

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulespec.tables.table import Array
+from rulespec_solver.layouts import arm_count
 
 MOST_RINGS = 40
 _MOST_RAILS = {"radial": 120, "cruciform": 48}
-_ARMS = {"interior": 4, "edge": 3, "corner": 2, "reentrant": 4}
 # In effective depths.
 _FIRST_RING, _SPACING = (0.2, 0.75), (0.25, 1.0)
 _HEAD_RADIUS_IN_BARS = 1.5
@@ -62,7 +62,7 @@ def _symmetric_counts(connection: Mapping[str, Any]) -> Array:
     if layout == "radial":
         least, step = (4, 4) if position == "interior" else (2, 1)
     else:
-        least, step = 2 * _ARMS[position], 1
+        least, step = 2 * arm_count(position), 1
         if connection["is_square"] and position != "edge":
-            step = _ARMS[position]
+            step = arm_count(position)
     return np.arange(least, _MOST_RAILS[layout] + 1, step, dtype=float)

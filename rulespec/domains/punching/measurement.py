@@ -50,8 +50,7 @@ class Measurement:
         if self._angle is None:
             return frame.numbers(self.terms.mx.node), frame.numbers(self.terms.my.node)
         angle, turn = math.radians(self._angle), Turn.of(self.inputs, frame.indices)
-        sign = 1 - 2 * turn.is_mirror
-        return turn.to_code(sign * math.cos(angle), sign * math.sin(angle))
+        return turn.moment_to_code(math.cos(angle), math.sin(angle))
 
     def _measure(self, frame: Frame, messages: RowMessages) -> None:
         terms = self.terms
@@ -80,7 +79,7 @@ class Measurement:
 def _as_drawn(found: Mapping[str, Array], turn: Turn) -> dict[str, Array]:
     drawn = {
         "Ixy": found["Ixy"] * turn.sign_x * turn.sign_y,
-        "principal_angle": found["principal_angle"] * (1 - 2 * turn.is_mirror),
+        "principal_angle": found["principal_angle"] * turn.handedness,
     }
     for x, y in (("Ix", "Iy"), ("lx", "ly")):
         drawn[x], drawn[y] = turn.swapped(found[x], found[y])

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from rulespec.codes.definitions import Definition
-from rulespec.domains.punching.shear_fields import Field as ShearField
-from rulespec.domains.punching.shear_fields import ShearFields
+from rulespec.domains.punching.shear_fields import ShearField, ShearFields
 from rulespec.domains.punching.turning import Turn
 from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.page import (
@@ -26,13 +25,8 @@ from rulespec.results.record import files_of
 from rulespec.results.row_notes import in_words, row_notes
 
 _COLUMNS = {
-    **{
-        "shear_integral": "kN",
-        "peak_shear": "N/mm",
-        "peak_stress": "MPa",
-        "ke": "",
-        "mesh_error": "%",
-    },
+    **{"shear_integral": "kN", "peak_shear": "N/mm", "peak_stress": "MPa"},
+    **{"ke": "", "mesh_error": "%"},
     **{"linear_peak": "N/mm", "plastic_peak": "N/mm", "shear_Mx": "kNm", "shear_My": "kNm"},
     **{"length": "mm", "peak_x": "mm", "peak_y": "mm", "thickness": "mm", "triangles": ""},
 }
@@ -46,7 +40,8 @@ _LEGEND = (
 
 def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
     peak, shears, stations = field.peak, field.diagrams, field.stations
-    at_peak = stations.points[field.at_peak]
+    x, y = turn.to_building(*stations.points[field.at_peak])
+    mx, my = turn.moment_to_building(*shears.resultant[1:])
     linear, level = (
         np.abs(own).max(initial=0, where=~np.isnan(own)) or np.nan for own in shears[2:]
     )
@@ -58,15 +53,11 @@ def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
         "mesh_error": peak.error,
         "linear_peak": linear,
         "plastic_peak": level,
-        **dict(
-            zip(
-                ("shear_Mx", "shear_My"),
-                turn.moment_to_building(*shears.resultant[1:]),
-                strict=True,
-            )
-        ),
+        "shear_Mx": mx,
+        "shear_My": my,
         "length": stations.length,
-        **dict(zip(("peak_x", "peak_y"), turn.to_building(*at_peak), strict=True)),
+        "peak_x": x,
+        "peak_y": y,
         "thickness": peak.panel.thickness,
         "triangles": field.triangles,
     }

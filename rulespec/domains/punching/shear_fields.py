@@ -31,7 +31,7 @@ class Terms(NamedTuple):
     plate: Term
     perimeter: Term
     # What the simpler diagrams act on, as they know openings only by their shadows.
-    unshadowed: Term
+    less_shadows: Term
     force: Term
     mx: Term
     my: Term
@@ -55,7 +55,7 @@ def field_terms(code: Code, around: str, over: str) -> Terms:
     return Terms(*(code.expression(text, _LABEL) for text in texts))
 
 
-class Field(NamedTuple):
+class ShearField(NamedTuple):
     """One row's result, in the axes of the codes."""
 
     peak: Estimate
@@ -70,7 +70,7 @@ class Field(NamedTuple):
         return int(np.nanargmax(np.abs(self.diagrams.of_plate)))
 
 
-def _peaks_at_an_edge(field: Field) -> bool:
+def _peaks_at_an_edge(field: ShearField) -> bool:
     shears, distances, peak = field.diagrams.of_plate, field.stations.distances, field.peak
     ends = distances[np.isnan(shears)]
     if not field.stations.is_closed:
@@ -80,7 +80,7 @@ def _peaks_at_an_edge(field: Field) -> bool:
     return bool(is_near[field.at_peak] and peak.value > 1.25 * elsewhere)
 
 
-_REMARKS: dict[str, Callable[[Field], bool]] = {
+_REMARKS: dict[str, Callable[[ShearField], bool]] = {
     "the peak is a narrow band along an edge or an opening; --over averages it": _peaks_at_an_edge,
     "the peak is of shear that acts against the load, and is given by its size": lambda field: bool(
         field.diagrams.of_plate[field.at_peak] < 0 < field.actions[0]
@@ -102,7 +102,7 @@ class ShearFields:
 
     def __init__(self, code: Code, inputs: Inputs, terms: Terms, progress: Progress | None) -> None:
         self.code, self.inputs, self._terms = code, inputs, terms
-        self.fields: dict[int, Field] = {}
+        self.fields: dict[int, ShearField] = {}
         self.assumed: set[Definition] = set()
         messages, roots = RowMessages(code, inputs), [term.node for term in terms]
         run_batches(code.graph, inputs, roots, lambda frame: self._run(frame, messages), progress)
@@ -139,7 +139,7 @@ class ShearFields:
         self.fields |= found
         messages.add(frame, causes)
 
-    def _fields(self, frame: Frame, sound: Array) -> Iterator[tuple[int, Field]]:
+    def _fields(self, frame: Frame, sound: Array) -> Iterator[tuple[int, ShearField]]:
         terms = self._terms
 
         def pieces(term: Term, row: Any) -> Pieces | None:
@@ -160,6 +160,8 @@ class ShearFields:
             )
             peak = sections.peak_shear(panel, stations, actions, over)
             plate = peak.plate
-            drawn = diagrams.of_plate(plate, stations, actions, over, pieces(terms.unshadowed, row))
-            field = Field(peak, actions, stations, drawn, plate.triangles, depth)
+            drawn = diagrams.of_plate(
+                plate, stations, actions, over, pieces(terms.less_shadows, row)
+            )
+            field = ShearField(peak, actions, stations, drawn, plate.triangles, depth)
             yield int(frame.indices[row]), field

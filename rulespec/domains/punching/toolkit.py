@@ -10,6 +10,8 @@ from rulespec.domains.punching.geometry import functions, plate_functions
 from rulespec.errors import TableError
 from rulespec_solver.pieces import Array
 
+SIMPLE_OPENING = ("opening_size_x", "opening_size_y", "opening_centre_x", "opening_centre_y")
+# What the types are sampled with.
 _PLATE = 'oval_plate(connection, 8 * d + side_x, 8 * d + side_y, 1.2 * d, 0.2, "rigid")'
 _LAW = "sampled_law(1 / m, clamp(point_curvature * d^3 * GPa, -200 kN, 200 kN))"
 _CONE = "cone_path({}, d, 2 * d, 8 * d, 8 * d)"
@@ -144,12 +146,6 @@ TOOLKIT = Toolkit(
     design_variables=("Asw", "n_rails", "n_rings", "s0", "sr"),
     designed_steel=_designed_steel,
     wording=_wording,
-    preparing=(
-        "free_edges",
-        "opening_size_x",
-        "opening_size_y",
-        "opening_centre_x",
-        "opening_centre_y",
-    ),
+    preparing=("free_edges", *SIMPLE_OPENING),
     prepared=_prepared,
 )

@@ -29,8 +29,9 @@ class Turn(NamedTuple):
         return cls(1 - 2 * east, 1 - 2 * north, np.isin(edges, ("south", "north")))
 
     @property
-    def is_mirror(self) -> Array:
-        return np.asarray((self.sign_x * self.sign_y < 0) != self.swaps)
+    def handedness(self) -> Array:
+        """It is -1 in a mirror, where angles and the vectors of moments turn round."""
+        return np.where((self.sign_x * self.sign_y < 0) != self.swaps, -1, 1)
 
     def swapped(self, x: Any, y: Any) -> tuple[Array, Array]:
         """Two sizes, in either direction."""
@@ -43,10 +44,11 @@ class Turn(NamedTuple):
         x, y = self.swapped(x, y)
         return self.sign_x * x, self.sign_y * y
 
+    def moment_to_code(self, x: Any, y: Any) -> tuple[Array, Array]:
+        return self.to_code(self.handedness * x, self.handedness * y)
+
     def moment_to_building(self, x: Any, y: Any) -> tuple[Array, Array]:
-        """A moment's vector turns round in a mirror."""
-        sign = 1 - 2 * self.is_mirror
-        return self.to_building(sign * x, sign * y)
+        return self.to_building(self.handedness * x, self.handedness * y)
 
 
 def edge_words(inputs: Inputs) -> Array:

@@ -1,4 +1,4 @@
-"""How a calculation sheet speaks of perimeters, so that a checker can redo them."""
+"""How a calculation sheet speaks of perimeters and plates, so that a checker can redo them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,6 @@ import numpy as np
 from rulespec.codes.toolkit import Call, Figures, Wording
 from rulespec.domains.punching.drawings import sheet_plan
 from rulespec.domains.punching.geometry import construction, parts
-from rulespec.domains.punching.geometry.parts import linear_field
 from rulespec.domains.punching.turning import Turn
 from rulespec.errors import listing
 from rulespec.language.units import LENGTH
@@ -57,7 +56,7 @@ _MEANINGS = {
 _ESTIMATES = {
     "plate_shear": "peak_of",
     "plate_strip_moment": "moment_of",
-    "plate_contraflexure": "distance_of",
+    "plate_contraflexure": "contraflexure_of",
 }
 # What is added up along the perimeter, and the power of length that the sum has.
 _INTEGRALS = {
@@ -155,7 +154,7 @@ def _workings(call: Call, figures: Figures) -> list[str]:
             f"The plastic shear on {name} has one sign between {points}, and the other elsewhere."
         )
         return [_route(name, perimeter, figures), said]
-    if (field := linear_field(function, values)) and field[1]:
+    if (field := parts.linear_field(function, values)) and field[1]:
         (mean, slope), point = field, parts.critical_point(perimeter, *field)
         arm = point - complex(*(float(c[0]) for c in perimeter.centroid))
         own = dimensions[1] / LENGTH ** (function == "elastic_shear")

@@ -119,16 +119,16 @@ class _Plate:
                 share = low + np.clip(falling / (falling - rising), 0.15, 0.85) * (high - low)
         return moved, state
 
-    def follow(self, gauges: Any, limit: float) -> Iterator[tuple[float, Array]]:
-        """Load factors and rotations. `gauges` gives those from the motion."""
+    def follow(self, reading: Any, limit: float) -> Iterator[tuple[float, Array]]:
+        """Load factors and rotations. `reading` is the matrix that gives those from the motion."""
         earlier = np.zeros(self.elements.size)
         motion, done = self._steps(self._state(earlier))[0], 0.0
         for level in _STEPS * limit:
             change = motion - earlier
-            guess = motion * (done > 0) + change * (level - done) / np.abs(gauges @ change).max()
+            guess = motion * (done > 0) + change * (level - done) / np.abs(reading @ change).max()
             earlier, (motion, factor) = motion * (done > 0), self.balanced(guess)
-            done = np.abs(gauges @ motion).max()
-            yield factor, gauges @ motion
+            done = np.abs(reading @ motion).max()
+            yield factor, reading @ motion
 
 
 def _gauge_points(panel: Panel, gauges: Gauges) -> tuple[Array, Array]:

@@ -1,1 +1,1 @@
-"""The only place where rulespec meets the solver."""
+"""The solver's work as functions for formulas, and as parts and marks for sheets and plans."""

@@ -105,7 +105,7 @@ def cut_rail_gaps(perimeter: Perimeter, rails: Array, counted: Array) -> Faulted
 def cruciform(
     connection: Connection, reach: Array, rails: Array, width_x: Array, width_y: Array
 ) -> Faulted:
-    rails, faults = _rail_count(rails, arm_count(connection))
+    rails, faults = _rail_count(rails, layouts.arm_count(connection.position))
     faults["an arm has no length or width"] = (reach <= 0) | (width_x <= 0) | (width_y <= 0)
     return Faulted(layouts.cruciform(connection, reach, rails, (width_x, width_y)), faults)
 
@@ -120,7 +120,7 @@ def radial_rails(
 def cruciform_rails(
     connection: Connection, first: Array, last: Array, rails: Array, width_x: Array, width_y: Array
 ) -> Faulted:
-    rails, faults = _rail_count(rails, arm_count(connection))
+    rails, faults = _rail_count(rails, layouts.arm_count(connection.position))
     return Faulted(placed.cruciform(connection, first, last, rails, (width_x, width_y)), faults)
 
 
@@ -150,19 +150,15 @@ def round_tips(rails: Rails, distance: Array, corners: str, *actions: Array) -> 
 
 
 def arm_spacing(connection: Connection, rails: Array, width_x: Array, width_y: Array) -> Faulted:
-    rails, faults = _rail_count(rails, arm_count(connection))
+    rails, faults = _rail_count(rails, layouts.arm_count(connection.position))
     return Faulted(layouts.arm_spacing(connection.position, rails, width_x, width_y), faults)
 
 
 def rails_placed(connection: Connection, rails: Array, width_x: Array, width_y: Array) -> Faulted:
-    rails, faults = _rail_count(rails, arm_count(connection))
+    rails, faults = _rail_count(rails, layouts.arm_count(connection.position))
     counts = layouts.rails_per_arm(connection.position, rails, width_x, width_y)
     arms = layouts.ARMS[connection.position]
     return Faulted(counts[0] * len(arms[0]) + counts[1] * len(arms[1]), faults)
-
-
-def arm_count(connection: Connection) -> int:
-    return sum(map(len, layouts.ARMS[connection.position]))
 
 
 def _rail_count(rails: Array, least: int) -> tuple[Array, Faults]:

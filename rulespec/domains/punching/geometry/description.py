@@ -37,8 +37,7 @@ def describe(
 def _sign_change(perimeter: Perimeter, station: Array) -> tuple[Array, Array]:
     """The point at a station, unless it is the end of an open perimeter, where nothing changes."""
     length = perimeter.pieces.length
-    is_open = perimeter.route_has("open_x") | perimeter.route_has("open_y")
-    at_end = is_open & (np.abs(station / length - 0.5) > 0.5 - _AT_AN_END)
+    at_end = perimeter.is_open & (np.abs(station / length - 0.5) > 0.5 - _AT_AN_END)
     inside = np.minimum(np.nan_to_num(station), length * (1 - 1e-15))
     x, y, _ = perimeter.pieces.at(inside[None])
     hidden = at_end | np.isnan(station)

@@ -21,9 +21,12 @@ PER_LENGTH = quantity(units.LENGTH**-1)
 
 _U, _SHAPE, _CONNECTION = Slot("u", PERIMETER), Slot("shape", SHAPE), Slot("connection", CONNECTION)
 _OUTLINE, _RAILS = Slot("polygon", POLYGONS), Slot("rails")
+_OPENINGS, _SHADOW = Slot("openings", POLYGONS), Slot("shadow", choice("tangents", "widened"))
+_CORNERS = Slot("corners", choice("round", "square"))
+ACTIONS = (Slot("V", free=True), Slot("Mx", LENGTH, True), Slot("My", LENGTH, True))
 
 
-def _lengths(*names: str) -> tuple[Slot, ...]:
+def lengths(*names: str) -> tuple[Slot, ...]:
     return tuple(Slot(name, LENGTH) for name in names)
 
 
@@ -42,10 +45,10 @@ _POINTS = {
     "point_y": _measure(lambda u: measures.quadrature(u.pieces)[1], LENGTH, ""),
     "point_normal": _measure(lambda u: measures.quadrature(u.pieces)[2], PLAIN, ""),
 }
-_ARMS = _lengths("width_x", "width_y")
+_ARMS = lengths("width_x", "width_y")
 _MAKING = {
-    "rectangle": Operation(make.rectangle, _lengths("cx", "cy"), SHAPE, "centred on the origin"),
-    "circle": Operation(make.circle, _lengths("diameter"), SHAPE, "centred on the origin"),
+    "rectangle": Operation(make.rectangle, lengths("cx", "cy"), SHAPE, "centred on the origin"),
+    "circle": Operation(make.circle, lengths("diameter"), SHAPE, "centred on the origin"),
     "hull": Operation(make.hull, (_OUTLINE,), SHAPE, "a polygon's convex hull"),
     "stadium": Operation(
         lambda shape: shapes.stadium(*make.size(shape)),
@@ -58,7 +61,7 @@ _MAKING = {
         (
             _SHAPE,
             Slot("position", choice(*perimeters.ROUTES)),
-            *_lengths("overhang_x", "overhang_y"),
+            *lengths("overhang_x", "overhang_y"),
         ),
         CONNECTION,
         "a shape, set in a slab with free edges",
@@ -74,13 +77,13 @@ _MAKING = {
     ),
     "cruciform": Operation(
         make.cruciform,
-        (_CONNECTION, *_lengths("reach"), _RAILS, *_ARMS),
+        (_CONNECTION, *lengths("reach"), _RAILS, *_ARMS),
         CONNECTION,
         "the hull of a rectangle and its arms of rails; `width_x` is that of the arms along x",
     ),
     "offset": Operation(
         make.offset,
-        (_CONNECTION, *_lengths("distance"), Slot("corners", choice("round", "square"))),
+        (_CONNECTION, *lengths("distance"), _CORNERS),
         PERIMETER,
         'the shortest perimeter at that distance; corners are `"round"` (default) or `"square"`',
         optional=1,
@@ -90,33 +93,30 @@ _MAKING = {
 _CUTTING = {
     "reduced": Operation(
         make.reduced,
-        (_U, *_lengths("keep_x", "keep_y")),
+        (_U, *lengths("keep_x", "keep_y")),
         PERIMETER,
         "legs that run to a free edge, cut to a length along x and along y",
     ),
     "cut_openings": Operation(
         make.cut_openings,
-        (
-            *(_U, _SHAPE, Slot("openings", POLYGONS), *_lengths("within")),
-            Slot("shadow", choice("tangents", "widened")),
-        ),
+        (_U, _SHAPE, _OPENINGS, *lengths("within"), _SHADOW),
         PERIMETER,
         'less the shadows of openings within a distance of the shape; with `"widened"`, one '
         "that is longer towards the column than across counts as sqrt(long * across) wide",
         optional=1,
     ),
     "cut_sides": Operation(
-        make.cut_sides, (_U, *_lengths("limit")), PERIMETER, "straight sides counted up to a limit"
+        make.cut_sides, (_U, *lengths("limit")), PERIMETER, "straight sides counted up to a limit"
     ),
     "cut_arm_gaps": Operation(
         make.cut_arm_gaps,
-        (_U, *_lengths("limit")),
+        (_U, *lengths("limit")),
         PERIMETER,
         "the oblique sides between cruciform arms counted up to a limit",
     ),
     "cut_rail_gaps": Operation(
         make.cut_rail_gaps,
-        (_U, _RAILS, *_lengths("counted")),
+        (_U, _RAILS, *lengths("counted")),
         PERIMETER,
         "only a length around each of some equally spaced radial rails",
     ),
@@ -179,13 +179,13 @@ _MEASURING = {
     ),
     "moment_about_x": Operation(
         lambda u, y: measures.absolute_moment(u.pieces, np.array([QUARTER]), y),
-        (_U, *_lengths("y0")),
+        (_U, *lengths("y0")),
         AREA,
         "integral of abs(y - y0)",
     ),
     "moment_about_y": Operation(
         lambda u, x: measures.absolute_moment(u.pieces, np.zeros(1), x),
-        (_U, *_lengths("x0")),
+        (_U, *lengths("x0")),
         AREA,
         "integral of abs(x - x0)",
     ),
@@ -198,7 +198,7 @@ _MEASURING = {
     ),
     "elastic_shear": Operation(
         elastic.peak_shear,
-        (_U, Slot("V", free=True), Slot("Mx", LENGTH, True), Slot("My", LENGTH, True)),
+        (_U, *ACTIONS),
         PER_LENGTH,
         "the peak of the linear shear per length that carries actions at the column's centre",
         1,
@@ -224,7 +224,7 @@ _MEASURING = {
     ),
 }
 
-_PLACED, _REACH = Slot("rails", RAILS), (_CONNECTION, *_lengths("first", "last"), Slot("count"))
+_PLACED, _REACH = Slot("rails", RAILS), (_CONNECTION, *lengths("first", "last"), Slot("count"))
 _PLACING = {
     "radial_rails": Operation(
         make.radial_rails,
@@ -238,16 +238,13 @@ _PLACING = {
     ),
     "rails_in_slab": Operation(
         rails.in_slab,
-        (_PLACED, *_lengths("cover")),
+        (_PLACED, *lengths("cover")),
         RAILS,
         "less those past a free edge, or too near one",
     ),
     "rails_clear_of": Operation(
         make.rails_clear_of,
-        (
-            *(_PLACED, _SHAPE, Slot("openings", POLYGONS), *_lengths("within", "cover")),
-            Slot("shadow", choice("tangents", "widened")),
-        ),
+        (_PLACED, _SHAPE, _OPENINGS, *lengths("within", "cover"), _SHADOW),
         RAILS,
         "less those in the shadow of an opening within a distance of the shape, or too near one",
         optional=1,
@@ -260,11 +257,7 @@ _PLACING = {
     ),
     "round_tips": Operation(
         make.round_tips,
-        (
-            *(_PLACED, *_lengths("distance"), Slot("corners", choice("round", "square"))),
-            *(Slot("V", free=True), Slot("Mx", LENGTH, True), Slot("My", LENGTH, True)),
-            Slot("share"),
-        ),
+        (_PLACED, *lengths("distance"), _CORNERS, *ACTIONS, Slot("share")),
         PERIMETER,
         "the polygon outside the tips of those left, as V and a share of M stress it most",
     ),

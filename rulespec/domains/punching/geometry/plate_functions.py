@@ -5,12 +5,14 @@ from importlib import import_module
 from typing import Any
 
 from rulespec.domains.punching.geometry.functions import (
+    ACTIONS,
     AREA,
     CONNECTION,
     LENGTH,
     PER_LENGTH,
     PERIMETER,
     POLYGONS,
+    lengths,
 )
 from rulespec.graph.signatures import Operation, Slot
 from rulespec.language import units
@@ -23,7 +25,6 @@ FORCE = quantity(units.FORCE)
 _PLATE, _U, _LAW = Slot("plate", PLATE), Slot("u", PERIMETER), Slot("law", LAW)
 _PATH, _ROTATIONS = Slot("path", PATH), Slot("rotations", ROTATIONS)
 _CONNECTION, _AXIS = Slot("connection", CONNECTION), Slot("axis", choice("x", "y"))
-_ACTIONS = (Slot("V", free=True), Slot("Mx", LENGTH, True), Slot("My", LENGTH, True))
 # Few enough rows for a progress bar to move, or for a law's samples to stay in the cache.
 _ELASTIC, _NONLINEAR, _SAMPLED = ({"most_rows": rows} for rows in (8, 1, 128))
 
@@ -42,18 +43,14 @@ def _of(
     return Operation(_later(name), slots, result, summary, yields=True, **more)
 
 
-def _lengths(*names: str) -> tuple[Slot, ...]:
-    return tuple(Slot(name, LENGTH) for name in names)
-
-
 _SECTION = (Slot("thickness", LENGTH), Slot("poisson"), Slot("support", choice("rigid", "contact")))
-_SHEAR = (_PLATE, _U, *_ACTIONS, *_lengths("over"))
+_SHEAR = (_PLATE, _U, *ACTIONS, *lengths("over"))
 _LARGEST = Slot("largest", PER_LENGTH)
 
 FUNCTIONS = {
     "oval_plate": _of(
         "plates.oval",
-        (_CONNECTION, *_lengths("reach_x", "reach_y"), *_SECTION),
+        (_CONNECTION, *lengths("reach_x", "reach_y"), *_SECTION),
         PLATE,
         'an ellipse cut off at the free edges, and loaded along its rim; `support` is `"rigid"` '
         'or `"contact"`',
@@ -76,7 +73,7 @@ FUNCTIONS = {
     "plate_area": _of("plates.area", (_PLATE,), AREA, "in plan, with the column", is_positive=True),
     "load_imbalance": _of(
         "plates.load_imbalance",
-        (Slot("points", POINT_SET), *_ACTIONS),
+        (Slot("points", POINT_SET), *ACTIONS),
         PLAIN,
         "how far the loads at the points must differ from their mean, as a share of the largest",
     ),
@@ -99,7 +96,7 @@ FUNCTIONS = {
     ),
     "plate_strip_moment": _of(
         "plates.strip_moment",
-        (_PLATE, _AXIS, *_lengths("width"), Slot("twisting"), *_ACTIONS),
+        (_PLATE, _AXIS, *lengths("width"), Slot("twisting"), *ACTIONS),
         PLAIN,
         'the mean moment per length along `"x"` or `"y"`, in a strip at the worse face, '
         "plus a share of the twisting moment's",
@@ -108,7 +105,7 @@ FUNCTIONS = {
     ),
     "plate_contraflexure": _of(
         "plates.contraflexure",
-        (_PLATE, _AXIS, *_ACTIONS),
+        (_PLATE, _AXIS, *ACTIONS),
         LENGTH,
         "from the centre to where the slab stops hogging or ends, on the further side",
         **_ELASTIC,
@@ -131,7 +128,7 @@ FUNCTIONS = {
             *(_PLATE, Slot("law_x", LAW), Slot("law_y", LAW)),
             Slot("twisting", quantity(units.FORCE * units.LENGTH)),
             Slot("shearing", quantity(units.FORCE / units.LENGTH)),
-            *(_U, *_lengths("radius"), Slot("limit"), *_ACTIONS),
+            *(_U, *lengths("radius"), Slot("limit"), *ACTIONS),
         ),
         PATH,
         "the nonlinear plate as the actions grow, until a rotation reaches the limit; each is "
@@ -140,7 +137,7 @@ FUNCTIONS = {
     ),
     "cone_path": _of(
         "load_paths.of_cone",
-        (_LAW, *_lengths("support", "crack", "rim", "loaded")),
+        (_LAW, *lengths("support", "crack", "rim", "loaded")),
         PATH,
         "a round slab that turns as a cone outside its crack; the four are radii",
         **_SAMPLED,

@@ -59,7 +59,7 @@ def moment_of(plate: Panel, axis: str, width: float, *more: float) -> Estimate:
     return sections.strip_moment(plate, "xy".index(axis), width, *more)
 
 
-def distance_of(plate: Panel, axis: str, *actions: float) -> Estimate:
+def contraflexure_of(plate: Panel, axis: str, *actions: float) -> Estimate:
     return sections.contraflexure(plate, "xy".index(axis), *actions)
 
 
@@ -71,6 +71,6 @@ def _imbalance(points: Any, *actions: float) -> float:
 peak_shear = numbers_of(lambda *row: peak_of(*row).value)
 peak_error = numbers_of(lambda *row: peak_of(*row).error)
 strip_moment = numbers_of(lambda *row: moment_of(*row).value)
-contraflexure = numbers_of(lambda *row: distance_of(*row).value)
+contraflexure = numbers_of(lambda *row: contraflexure_of(*row).value)
 area = numbers_of(lambda plate: plate.slab.area)
 load_imbalance = numbers_of(_imbalance)
