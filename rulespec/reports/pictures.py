@@ -36,7 +36,11 @@ _STYLE: Any = {
 # Matplotlib's style belongs to the whole process.
 _ONE_AT_A_TIME = threading.RLock()
 _TYPE_SIZES = (9, 8, 7, 6)
-_NO_METADATA = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type")), "png": {}}
+_NO_METADATA: dict[str, Any] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "png": {},
+    "pdf": {"CreationDate": None},
+}
 
 
 @contextmanager
@@ -73,10 +77,9 @@ def write(plots: Sequence[Plot], stream: IO[bytes], format: str, is_sized: bool 
         raise RulespecError(f"this result has nothing to draw, so it cannot be written as {format}")
     with _styled():
         if is_sized:
-            metadata: Any = _NO_METADATA.get(format, {"CreationDate": None})
-            fitted(plots[0]).savefig(stream, format=format, dpi=600, metadata=metadata)
+            fitted(plots[0]).savefig(stream, format=format, dpi=600, metadata=_NO_METADATA[format])
         elif format == "pdf":
-            with PdfPages(stream, metadata={"CreationDate": None}) as pages:
+            with PdfPages(stream, metadata=_NO_METADATA[format]) as pages:
                 for plot in plots:
                     pages.savefig(_figure([plot]))
         else:

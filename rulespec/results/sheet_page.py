@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from rulespec.codes.terms import Step
 from rulespec.errors import listing
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.verdicts import Verdicts
-from rulespec.graph.opaque import Opaque
 from rulespec.language.printer import to_text
 from rulespec.language.symbols import swapped_axes
 from rulespec.reports.notation import heading_of, source_of
@@ -38,6 +37,13 @@ def _evidence_of(finding: Finding) -> CaseNote:
     return CaseNote(evidence="met" * bool(finding.holds and finding.limit.kind == "validity"))
 
 
+class _Worked(NamedTuple):
+    workings: Workings
+    sections: dict[Step, list[Working]]
+    for_limits: list[Working]
+    findings: list[Finding]
+
+
 class SheetPage:
     """`row` is as in the JSON of `check`. With `is_trace`, no step is left out."""
 
@@ -52,11 +58,11 @@ class SheetPage:
     @property
     def caption(self) -> str:
         """The vocabulary's words for the row, or none if it lacks a value that they need."""
+        text: str = self._code.inherited("caption")
         values = {
             name: self._value(self._code.steps[name]) if name in self._code.steps else None
-            for name in re.findall(r"\{(\w+)\}", self._code.inherited("caption"))
+            for name in re.findall(r"\{(\w+)\}", text)
         }
-        text: str = self._code.inherited("caption")
         for name, value in values.items():
             text = text.replace(f"{{{name}}}", value or "")
         return text if all(value and value != "no value" for value in values.values()) else ""
@@ -73,11 +79,12 @@ class SheetPage:
         )
 
     @cached_property
-    def _worked(self) -> tuple[Workings, dict[Step, list[Working]], list[Working], list[Finding]]:
+    def _worked(self) -> _Worked:
         workings, main = Workings(self._sheet), self._code.inherited("main_check")
         roots = sorted(self.calculation.roots, key=lambda step: step.definition.name != main)
         sections = {root: workings.of(root) for root in roots}
-        return workings, sections, *(workings.limits() if self._is_whole else ([], []))
+        for_limits, findings = workings.limits() if self._is_whole else ([], [])
+        return _Worked(workings, sections, for_limits, findings)
 
     def blocks(self, full: bool, level: int = 2) -> Iterator[Block]:
         yield from self._verdict()
@@ -124,9 +131,8 @@ class SheetPage:
 
     def _value(self, step: Step, sheet: Sheet | None = None) -> str:
         sheet = sheet or self._sheet
-        value = sheet.frame.value(step.body.node)
-        if isinstance(value, Opaque) and not value.bad.any() and not sheet.measure_of(step.body):
-            return self._code.toolkit.wording().cell(value.value, sheet.figures)
+        if (value := sheet.opaque(step.body)) is not None and not sheet.measure_of(step.body):
+            return self._code.toolkit.wording().cell(value, sheet.figures)
         return to_text(sheet.result(step)).strip('"')
 
     def _is_stated(self, name: str) -> bool:
@@ -135,7 +141,7 @@ class SheetPage:
     def _where_from(self, definition: Definition) -> str:
         inputs = self._verdicts.inputs
         if not isinstance(definition, Variable):
-            return self._worked[0].source(definition, CaseNote()) or definition.origin
+            return self._worked.workings.source(definition, CaseNote()) or definition.origin
         if np.all(self._stated.frame.given(definition.name)):
             return "--set" if definition.name in inputs.settings else "table"
         if definition.is_filled:
@@ -143,7 +149,7 @@ class SheetPage:
         if inputs.basis in definition.by_basis:
             return f"{inputs.basis} basis"
         if definition.role == "parameter":
-            return self._worked[0].source(definition, CaseNote()) or definition.origin
+            return self._worked.workings.source(definition, CaseNote()) or definition.origin
         return "default" if definition.expr else "missing"
 
     def _given(self) -> Iterator[Block]:
@@ -152,9 +158,9 @@ class SheetPage:
         if self.row["status"] == "error":
             given = [step for step in given if isinstance(step.definition, Variable)]
         elif not self._is_trace:
-            named, asked = set(self._worked[0].given), self._sheet.frame.values
+            named, asked = set(self._worked.workings.given), self._sheet.frame.values
             steps = [self._code.steps[name] for name in self._code.variables]
-            steps += [step for step in self._worked[0].given if step not in steps]
+            steps += [step for step in self._worked.workings.given if step not in steps]
             given = [
                 step
                 for step in steps
@@ -206,7 +212,7 @@ class SheetPage:
         )
 
     def _plans(self) -> list[Plot]:
-        workings, sheet = self._worked[0], self._sheet
+        workings, sheet = self._worked.workings, self._sheet
         draw = self._code.toolkit.wording().drawings
         return list(draw(self._code, sheet.frame, workings.figures, workings.calls, sheet.figures))
 

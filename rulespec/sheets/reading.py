@@ -1,28 +1,23 @@
 """One formula as a row took it: in symbols and in numbers, with the plumbing resolved."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rulespec.codes.definitions import SEARCHES, Rule, Variable
 from rulespec.codes.terms import Step, Term, case_values
 from rulespec.codes.toolkit import Call
-from rulespec.graph.arithmetic import OPERATORS
 from rulespec.graph.opaque import Opaque
 from rulespec.language.printer import to_text
 from rulespec.language.syntax import Expr, walk
 from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.notation import NO_VALUE
 from rulespec.reports.page import significant
-from rulespec.sheets.sheet import Sheet
+from rulespec.sheets.reasons import why
+from rulespec.sheets.sheet import Sheet, is_passed_on
 
 _BOUNDS = ("min", "max", "clamp")
-_RELATIONS = {
-    **{"<": "is below", "<=": "is at most", ">": "is above", ">=": "is at least"},
-    **{"==": "is", "!=": "is not"},
-}
-_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 class Stages(NamedTuple):
@@ -44,11 +39,6 @@ class Figure(NamedTuple):
     term: Term
 
 
-def _is_passed_on(term: Term) -> bool:
-    """Whether it is an argument within a call, which only holds the caller's term."""
-    return len(term.args) == 1 and term.args[0].expr is term.expr
-
-
 class Reading:
     """Reads terms, and keeps what they need and what there is to say of them.
 
@@ -57,9 +47,9 @@ class Reading:
 
     def __init__(self, sheet: Sheet, figures: dict[int, Figure]) -> None:
         self.sheet, self._figures, self._toolkit = sheet, figures, sheet.code.toolkit
-        self._wording = self._toolkit.wording()
+        self.wording = self._toolkit.wording()
         # A phrase gathers several rules, so the names of their arguments would mean nothing there.
-        self._is_in_words = False
+        self._is_in_a_phrase = False
         self.needs: dict[Step | int, None] = {}
         self.reasons: list[str] = []
         self.remarks: list[str] = []
@@ -79,7 +69,7 @@ class Reading:
             self.needs[term.step] = None
             return self._valued(name, term)
         if expr.kind == "name" and term.args and not term.pointwise:
-            return self.stages(term.args[0]) if self._is_in_words else self._valued(expr, term)
+            return self.stages(term.args[0]) if self._is_in_a_phrase else self._valued(expr, term)
         if expr.kind == "number" and expr.text and expr.unit != shown_unit(expr.unit, sheet.system):
             return self._valued(expr, term)
         if not term.args or expr.kind in ("name", "cases") or expr.text in ("in", "interp"):
@@ -96,7 +86,7 @@ class Reading:
     def taken(self, term: Term) -> Term:
         """What a term comes down to: its case, or what a rule of plumbing stands for."""
         while True:
-            if _is_passed_on(term):
+            if is_passed_on(term):
                 term = term.args[0]
             elif term.expr.kind == "cases" and not term.pointwise:
                 if (branch := self._case(term)) is term:
@@ -125,7 +115,7 @@ class Reading:
             return term
         if not isinstance(term.owner, Variable):
             deciding = guards[len(answers) - 1 :][:1] if True in answers else guards
-            self.reasons += [reason for guard in deciding for reason in self.why(guard)]
+            self.reasons += [reason for guard in deciding for reason in why(self, guard)]
         return values[len(answers) - 1 if True in answers else -1]
 
     def name_of(self, step: Step, args: Sequence[Term], in_symbols: bool = False) -> Expr:
@@ -146,7 +136,7 @@ class Reading:
         where = term if term.expr.text == "where_greatest" else term.args[0]
         (formula, name, *_), (low, high, _) = term.expr.args, where.args
         found = f"{name.text} = {to_text(self.sheet.shown(where))}"
-        span = f"from {self._side(low)} to {self._side(high)}"
+        span = f"from {self.in_words(low)} to {self.in_words(high)}"
         self.remarks.append(
             f"Of all {name.text} {span}, {to_text(formula)} is greatest at {found}."
         )
@@ -156,9 +146,12 @@ class Reading:
         """The number that stands for an opaque value goes by that value's name, if it has one."""
         subject = self.taken(term.args[0])
         name = self._figure(subject)
-        if name.text in self._toolkit.own_functions and (value := self.opaque(subject)) is not None:
+        if (
+            name.text in self._toolkit.own_functions
+            and (value := self.sheet.opaque(subject)) is not None
+        ):
             phrases = ", ".join(self.making(subject, id(value)))
-            self._is_in_words = False
+            self._is_in_a_phrase = False
             self.remarks.append(f"The {subject.type.kind} is {phrases}.")
             name, total = Expr("name", subject.type.kind), self.sheet.shown(term)
             return Stages(name, self.added_up(subject), total)
@@ -166,7 +159,7 @@ class Reading:
 
     def added_up(self, term: Term) -> Expr:
         """The number that stands for an opaque value, as the sum of its parts."""
-        sheet, terms = self.sheet, self._wording.terms(self.opaque(term))
+        sheet, terms = self.sheet, self.wording.terms(self.sheet.opaque(term))
         dimension = self._toolkit.functions[sheet.measure_of(term)].result.dimension
         total: Expr | None = None
         for count, size in terms:
@@ -224,13 +217,9 @@ class Reading:
             return whole._replace(bounded=expr._replace(args=tuple(values)))
         return whole
 
-    def opaque(self, term: Term) -> Any:
-        value = self.sheet.frame.value(term.node)
-        return value.value if isinstance(value, Opaque) and not value.bad.any() else None
-
     def _figure(self, term: Term) -> Expr:
         """The name of an opaque value. It gets a step if a rule gives it and it has a measure."""
-        value = self.opaque(term)
+        value = self.sheet.opaque(term)
         if value is None or not self.sheet.measure_of(term):
             return term.expr if not term.step else Expr("name", term.step.definition.name)
         if id(value) not in self._figures:
@@ -254,8 +243,8 @@ class Reading:
 
     def making(self, term: Term, own: int) -> Iterator[str]:
         """How the figure `own` comes about, in phrases, from the last one that has a step."""
-        term, self._is_in_words = self.taken(term), True
-        value = self.opaque(term)
+        term, self._is_in_a_phrase = self.taken(term), True
+        value = self.sheet.opaque(term)
         figure = self._figures.get(id(value))
         if figure and id(value) != own:
             self.needs[id(value)] = None
@@ -270,18 +259,20 @@ class Reading:
             yield from dict.fromkeys(phrase for arg in inner for phrase in self.making(arg, own))
             # What is made of inputs alone is in the table of them.
             is_news = inner or not all(map(self._is_input, term.args))
-            if is_news and (phrase := self._wording.phrases.get(term.expr.text)):
-                yield self._filled(phrase, term)
+            if is_news and (phrase := self.wording.phrases.get(term.expr.text)):
+                yield self.filled(phrase, term)
                 self._describe_call(term, term.expr)
 
     def _is_input(self, term: Term) -> bool:
         step = self.taken(term).step
         return step is not None and isinstance(step.definition, Variable)
 
-    def _filled(self, phrase: str, term: Term) -> str:
+    def filled(self, phrase: str, term: Term) -> str:
         slots = self._toolkit.functions[term.expr.text].slots
         named = {slot.name: arg for slot, arg in zip(slots, term.args, strict=False)}
-        return phrase.format(**{n: self._side(a) for n, a in named.items() if f"{{{n}}}" in phrase})
+        return phrase.format(
+            **{n: self.in_words(a) for n, a in named.items() if f"{{{n}}}" in phrase}
+        )
 
     def _describe_call(self, term: Term, subject: Expr) -> None:
         frame = self.sheet.frame
@@ -294,60 +285,11 @@ class Reading:
             dimensions = [arg.type.dimension for arg in term.args]
             call = Call(term.expr.text, to_text(subject), values, dimensions)
             with np.errstate(all="ignore"):
-                self.remarks += self._wording.workings(call, self.sheet.figures)
+                self.remarks += self.wording.workings(call, self.sheet.figures)
             self.calls.append(call)
 
-    def _side(self, term: Term) -> str:
+    def in_words(self, term: Term) -> str:
         """`2 * x = 440 mm`, or only a name or a value where that says all."""
         symbols, value = to_text(self.stages(term).symbols), to_text(self.sheet.shown(term))
         is_plain = term.type.is_opaque or term.pointwise or self.taken(term).expr.kind == "number"
         return symbols if is_plain or symbols == value else f"{symbols} = {value}"
-
-    def why(self, term: Term, says_all: bool = False) -> Iterator[str]:
-        """The facts that decide a condition, less the obvious ones unless it `says_all`."""
-        term, sheet = self.sheet.branch(term.args[0] if _is_passed_on(term) else term), self.sheet
-        expr, holds = term.expr, sheet.value(term)
-        if holds is None:
-            return
-        if term.step or expr.kind in ("name", "unary"):
-            for part in [term.step.body] if term.step else term.args[:1]:
-                yield from self.why(part, says_all)
-        elif expr.text in ("and", "or"):
-            first = term.args[0]
-            is_settled = sheet.value(first) == (expr.text == "or")
-            needs_both = holds == (expr.text == "and")
-            for part in term.args if needs_both else [term.args[not is_settled]]:
-                yield from self.why(part, says_all)
-        elif expr.text in self._wording.phrases and holds:
-            yield self._filled(self._wording.phrases[expr.text], term)
-        elif term.args and term.args[0].type.kind == "choice":
-            subject = term.args[0]
-            is_positive = holds == (expr.text != "!=") and subject.expr.text != "basis"
-            usual = subject.step and subject.step.definition.expr
-            is_default = usual and usual.text == sheet.value(subject)
-            if says_all or (is_positive and not is_default):
-                yield f"{to_text(self.stages(subject).symbols)} is {sheet.value(subject)}"
-        elif expr.kind == "compare":
-            yield from self._comparison(term, holds, says_all)
-
-    def _comparison(self, term: Term, holds: bool, says_all: bool) -> Iterator[str]:
-        operators, sides = term.expr.text.split(), term.args
-        is_literal = [self.taken(side).expr.kind == "number" for side in sides]
-        if operators[0] in ("==", "!=") and not (any(is_literal) or says_all):
-            return
-        if holds and operators[1:] and len(sides) == 3:
-            low, middle, high = map(self._side, sides)
-            yield f"{middle} is between {low} and {high}"
-            return
-        for operator, left, right in zip(operators, sides, sides[1:], strict=False):
-            a, b = self.sheet.value(left), self.sheet.value(right)
-            if (
-                holds
-                or not operators[1:]
-                or not OPERATORS[operator].function(np.float64(a), np.float64(b))
-            ):
-                relation = operator if holds else _OPPOSITES[operator]
-                if a == b and is_literal[-1]:
-                    yield self._side(left)
-                elif holds or says_all or relation != "!=":
-                    yield f"{self._side(left)} {_RELATIONS[relation]} {self._side(right)}"

@@ -36,6 +36,11 @@ class Line(NamedTuple):
     math: Math
 
 
+def is_passed_on(term: Term) -> bool:
+    """Whether it is an argument within a call, which only holds the caller's term."""
+    return len(term.args) == 1 and term.args[0].expr is term.expr
+
+
 class Sheet:
     def __init__(self, notation: Notation, frame: Frame, system: str) -> None:
         self.code, self.frame, self.system, self.notation = notation.code, frame, system, notation
@@ -66,6 +71,11 @@ class Sheet:
             return value
         number = float(self.frame.numbers(term.node)[0])
         return bool(number) if term.type.kind == "truth" else number
+
+    def opaque(self, term: Term) -> Any:
+        """The domain's own value, or None if the term is of another type or has no value."""
+        value = self.frame.value(term.node)
+        return value.value if isinstance(value, Opaque) and not value.bad.any() else None
 
     def measure_of(self, term: Term) -> str:
         return self.code.toolkit.types[term.type.kind].shown_as if term.type.is_opaque else ""

@@ -13,6 +13,7 @@ from rulespec.language.syntax import Expr, walk
 from rulespec.reports.notation import NO_VALUE
 from rulespec.reports.page import Math, Working
 from rulespec.sheets.reading import Figure, Reading, Stages
+from rulespec.sheets.reasons import why
 from rulespec.sheets.sheet import Sheet
 from rulespec.walks import parts_first
 
@@ -108,7 +109,7 @@ class Workings:
         if isinstance(definition, Check):
             return self._of_check(reading, step)
         if step.body.type.kind == "truth":
-            holds, facts = sheet.value(step.body), listing(reading.why(step.body, True))
+            holds, facts = sheet.value(step.body), listing(why(reading, step.body, True))
             answer = "cannot be told" if holds is None else "holds" if holds else "does not hold"
             said = f"{definition.key} {answer}{', as ' * bool(facts)}{facts}"
             return _Entry(reading, step, Expr("name", definition.name), (), [said])
@@ -154,7 +155,7 @@ class Workings:
         self._said.add(key)
         self.calls += reading.calls
         if isinstance(item, int):
-            self.figures.append((to_text(left), reading.opaque(self._figures[item].term)))
+            self.figures.append((to_text(left), sheet.opaque(self._figures[item].term)))
         words = [
             definition.description * (definition.role != "check" and bool(stages)),
             note.description,
@@ -223,7 +224,7 @@ class Workings:
             holds, is_shared = sheet.value(step.body), sheet.code.is_from_vocabulary(limit)
             if holds is False or not (is_shared or limit.kind == "input"):
                 reading = Reading(sheet, self._figures)
-                facts = dict.fromkeys(reading.why(step.parts["expr"], says_all=True))
+                facts = dict.fromkeys(why(reading, step.parts["expr"], says_all=True))
                 found.append(Finding(limit, holds, "; ".join(facts) if holds is not None else ""))
                 needs |= reading.needs if holds is not None else {}
         return list(self._below(list(needs))), found
