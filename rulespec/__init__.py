@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rulespec.commands.download import download
     from rulespec.commands.explain import explain
     from rulespec.commands.lint import lint
+    from rulespec.commands.prepare import prepare
     from rulespec.commands.reading import read_table
     from rulespec.commands.reconcile import reconcile
     from rulespec.commands.reliability import reliability
@@ -55,6 +56,7 @@ _HOMES = {
     "model_uncertainty": "studies.uncertainty",
     "perimeter": "domains.punching.perimeter",
     "plate": "domains.punching.plate",
+    "prepare": "commands.prepare",
     "read_table": "commands.reading",
     "reconcile": "commands.reconcile",
     "reliability": "commands.reliability",
@@ -84,6 +86,7 @@ __all__ = [
     "model_uncertainty",
     "perimeter",
     "plate",
+    "prepare",
     "read_table",
     "reconcile",
     "reliability",

@@ -1,6 +1,6 @@
 """Run some work over a table in batches whose rows share every choice."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def run_batches(
     if len(inputs) > ROWS_PER_BATCH:
         _keep_freed_memory()
     roots = list(roots)
-    most = most_rows(graph, graph.below(roots))
+    most = min(limited_nodes(graph, roots).values(), default=None)
     waiting = list(_batches(inputs, graph.inputs_below(roots), most or ROWS_PER_BATCH))[::-1]
     done = 0
     if progress and most:
@@ -46,15 +46,20 @@ def run_batches(
             progress(done, len(inputs))
 
 
-def most_rows(graph: Graph, numbers: Iterable[int]) -> int | None:
-    """The least limit that any of these nodes sets on a batch."""
-    used = map(graph.operations.get, {graph.nodes[number].op for number in numbers})
-    return min((own.most_rows for own in used if own and own.most_rows), default=None)
+def limited_nodes(graph: Graph, roots: Iterable[int]) -> Mapping[int, int]:
+    """Those below the roots that set a limit on the rows of a batch, each with its limit."""
+    tops = tuple(roots)
+
+    def find() -> dict[int, int]:
+        used = ((n, graph.operations.get(graph.nodes[n].op)) for n in graph.below(tops))
+        return {number: own.most_rows for number, own in used if own and own.most_rows}
+
+    return graph.remembered("limited", tops, find)
 
 
 def is_slow(graph: Graph, roots: Iterable[int]) -> bool:
     """Whether each row takes so long that thousands of them are out of the question."""
-    return (most_rows(graph, graph.below(roots)) or ROWS_PER_BATCH) <= _ROWS_OF_SLOW_WORK
+    return any(rows <= _ROWS_OF_SLOW_WORK for rows in limited_nodes(graph, roots).values())
 
 
 def _keep_freed_memory() -> None:

@@ -1,13 +1,13 @@
 """The least load at which utilisation reaches 1, for codes whose resistance depends on the load."""
 
-from collections.abc import Callable, Collection, Container, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from rulespec.evaluation import windows
-from rulespec.evaluation.batches import most_rows
+from rulespec.evaluation.batches import limited_nodes
 from rulespec.evaluation.frame import Frame
 from rulespec.graph import monotony, scaling
 from rulespec.graph.nodes import Graph
@@ -44,7 +44,7 @@ class LoadSearch:
         checks: Sequence[int],
         loads: Collection[int],
         also: Sequence[int] = (),
-        given: Container[str] | None = None,
+        given: Iterable[str] | None = None,
     ) -> None:
         """`loads` are the actions' nodes, and `also` any others to be asked for at failure."""
         self.graph, self.checks = graph, checks
@@ -52,8 +52,8 @@ class LoadSearch:
         self.loads = self.dependent.intersection(loads)
         self._degrees = scaling.degrees_below(graph, checks, loads, given)
         # A slow step that depends only on the actions' proportions is the same at every load.
-        steady = (number for number in self.dependent if self._degrees.get(number) == 0)
-        self.dependent -= {number for number in steady if most_rows(graph, [number])}
+        limited = limited_nodes(graph, checks)
+        self.dependent -= {number for number in limited if self._degrees[number] == 0}
         self.is_proportional = all(scaling.is_proportional(self._degrees[c]) for c in checks)
 
     def utilisation(self, frame: Frame) -> Array:

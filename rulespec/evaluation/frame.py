@@ -62,7 +62,15 @@ class Frame:
         return np.False_ if column is None else self.own_rows(column.given)
 
     def numbers(self, number: int) -> Array:
-        return np.broadcast_to(np.asarray(self.value(number), dtype=float), len(self))
+        found = np.asarray(self.value(number), dtype=float)
+        if found.size == len(self.indices) == 1:
+            return found.reshape(1)  # Broadcasting would be most of the cost.
+        return np.broadcast_to(found, len(self))
+
+    def holds(self, number: int) -> bool:
+        """Whether a condition is true in every row."""
+        self.value(number)
+        return self._taken(number) == (True, False, False)
 
     def value(self, root: int) -> Any:
         values, nodes = self.values, self.graph.nodes
@@ -74,20 +82,21 @@ class Frame:
                 number = waiting[-1]
                 node = nodes[number]
                 needed = self._needed_by_if(node) if node.op == "if" else node.args
-                needed = needed[2:] if node.op == "where_greatest" else needed
-                if missing := [arg for arg in needed if arg not in values]:
-                    waiting += missing
-                    continue
-                if number not in values:
-                    values[number] = self._compute(number, node)
-                waiting.pop()
+                for arg in needed[2:] if node.op == "where_greatest" else needed:
+                    if arg not in values:
+                        waiting.append(arg)
+                if waiting[-1] == number:
+                    if number not in values:
+                        values[number] = self._compute(number, node)
+                    waiting.pop()
         return values[root]
 
     def _taken(self, condition: int) -> tuple[bool, bool, bool]:
         """Whether some row finds the condition true, false, and undecidable."""
         if condition not in self._branches:
             value = self.values[condition]
-            if value.ndim == 0:
+            if value.size == 1:
+                value = value.item()
                 found = (value == 1, value == 0, value != value)
             elif value.dtype == bool:
                 found = (value.any(), not value.all(), False)

@@ -45,7 +45,7 @@ def input_errors(limits: Sequence[tuple[Limit, Step]], frame: Frame) -> list[Cau
     """Rows that break a limit of the kind `input`, or have a faulty cell that any looks at."""
     found = []
     for limit, step in limits:
-        if limit.kind == "input" and not np.all(frame.value(step.body.node) == 1):
+        if limit.kind == "input" and not frame.holds(step.body.node):
             found.append(Cause(frame.numbers(step.body.node) == 0, message=limit_message(limit)))
     found += faulty_cells([step.body for _, step in limits], frame)
     if frame.inputs.table.faults:

@@ -26,7 +26,6 @@ class Readings:
         self._binding = [
             (limit, s.body.node) for limit, s in code.limits if is_binding(limit, basis)
         ]
-        self._dependent: dict[frozenset[int], set[int]] = {}
 
     def doubts(self, frame: Frame, passing: Array) -> Iterator[Cause]:
         """A reading is tried only if some branch asked for it, alone and then with others."""
@@ -50,11 +49,9 @@ class Readings:
                 yield from (changed | {node: word} for word in others)
 
     def _under(self, frame: Frame, change: Mapping[int, str]) -> Frame:
-        if (nodes := frozenset(change)) not in self._dependent:
-            roots = [*self._checks, *(node for _, node in self._binding)]
-            self._dependent[nodes] = scaling.depending_on(self._code.graph, roots, nodes)
+        roots = [*self._checks, *(node for _, node in self._binding)]
         trial = frame.copy()
-        trial.pin(change, self._dependent[nodes])
+        trial.pin(change, scaling.depending_on(self._code.graph, roots, change))
         return trial
 
     def _failures(self, trial: Frame, change: Mapping[int, str], rows: Array) -> Iterator[Cause]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import Progress, run_batches
 from rulespec.evaluation.capacity import Failure, LoadSearch
 from rulespec.evaluation.frame import Frame
-from rulespec.evaluation.limits import faulty_cells, input_errors, limit_message, passes
+from rulespec.evaluation.limits import faulty_cells, input_errors, is_binding, limit_message, passes
 from rulespec.evaluation.readings import Readings
 from rulespec.evaluation.row_messages import RowMessages
 from rulespec.evaluation.tracing import Cause
@@ -59,7 +59,14 @@ class Verdicts:
         find_ratio: bool = True,
         progress: Progress | None = None,
         try_readings: bool = False,
+        known: Mapping[int, Any] | None = None,
+        remarks: bool = True,
     ) -> None:
+        """`known` are the values of some nodes in a table of one row, from an earlier run.
+
+        Without `remarks`, the messages and notes lack all that changes no value and no verdict.
+        """
+        self._known, self._remarks = known or {}, remarks
         if not code.checks:
             raise CodeError(f"{code.id} has no checks: add `extends`, or a [checks] table")
         self.code, self.inputs, self.shown = code, inputs, shown or {}
@@ -75,7 +82,7 @@ class Verdicts:
         # For each requirement that fails some row, those rows.
         self.broken: dict[str, Array] = {}
         self._readings = Readings(code, inputs.basis) if try_readings else None
-        self._unused = UnusedInputs(code, inputs)
+        self._unused = UnusedInputs(code, inputs) if remarks else None
         self._bodies = [step.body for step in code.checks.values()]
         self.unconfirmed: set[Definition] = set()
         self._unchecked: dict[Limit, set[str]] = {}
@@ -129,6 +136,7 @@ class Verdicts:
         return bool(code.toolkit.own_functions) and used.isdisjoint(code.toolkit.own_functions)
 
     def _run(self, frame: Frame) -> None:
+        frame.values |= self._known
         steps = list(self.code.checks.values())
         applying = [applies(step, frame) for step in steps]
         each = [frame.numbers(body.node) for body in self._bodies]
@@ -145,13 +153,15 @@ class Verdicts:
         broken = [
             c for c in warnings if c.message and c.message.kind is Kind.BROKEN and c.rows.any()
         ]
-        said += [*warnings, *self._unused.warnings(frame, sound, warnings)]
+        said += warnings
+        if self._unused:
+            said += self._unused.warnings(frame, sound, warnings)
         if self._readings:
             passing = reduce(
                 lambda ok, cause: ok & ~cause.rows, broken, sound & passes(utilisation)
             )
             said += self._readings.doubts(frame, passing)
-        said += _negative_effects(steps, applying, frame, sound)
+        said += _negative_effects(steps, applying, frame, sound) if self._remarks else ()
         said += faulty_cells([shown.term for shown in self.shown.values()], frame)
 
         failure, failed = Failure(np.full(1, np.nan), {}), frame
@@ -173,7 +183,8 @@ class Verdicts:
             name: (failed if shown.at_failure else frame).value(shown.term.node)
             for name, shown in self.shown.items()
         }
-        self._note_unconfirmed(steps, applying, frame, sound)
+        if self._remarks:
+            self._note_unconfirmed(steps, applying, frame, sound)
 
         rows, all_sound = frame.rows, sound.all()
 
@@ -198,7 +209,8 @@ class Verdicts:
 
     def _limit_warnings(self, frame: Frame, sound: Array) -> Iterable[Cause]:
         for limit, step in self.code.limits:
-            if limit.kind == "input" or np.all(frame.value(step.body.node) == 1):
+            is_wanted = self._remarks or is_binding(limit, self.inputs.basis)
+            if limit.kind == "input" or not is_wanted or frame.holds(step.body.node):
                 continue
             holds = frame.numbers(step.body.node)
             yield Cause(

@@ -1,7 +1,7 @@
 """One graph for any number of rules and codes, in which equal subexpressions are one node."""
 
-from collections.abc import Container, Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar, cast
 
 from rulespec.graph.arithmetic import OPERATIONS
 from rulespec.graph.signatures import Operation
@@ -24,6 +24,8 @@ class Node(NamedTuple):
     payload: float | str | None = None
 
 
+_T = TypeVar("_T")
+_MOST_FINDINGS = 256
 _COMMUTATIVE = frozenset({"+", "*", "min", "max"})
 
 
@@ -35,12 +37,15 @@ class Graph:
         self.operations: Mapping[str, Operation] = OPERATIONS
         self.is_sealed = False
         self._numbers: dict[Node, int] = {}
+        self._findings: dict[Hashable, Any] = {}
+        self._sealed_part: Graph | None = None
 
     def fork(self) -> "Graph":
         """An open copy, in which every node keeps its number."""
         twin = Graph()
         twin.nodes, twin._numbers = list(self.nodes), dict(self._numbers)
         twin.operations = self.operations
+        twin._sealed_part = self if self.is_sealed else self._sealed_part
         return twin
 
     def add(self, op: str, *args: int, payload: float | str | None = None) -> int:
@@ -55,13 +60,30 @@ class Graph:
     def constant(self, value: float | str) -> int:
         return self.add("constant", payload=value)
 
-    def below(self, roots: Iterable[int]) -> list[int]:
+    def remembered(self, question: Hashable, roots: tuple[int, ...], find: Callable[[], _T]) -> _T:
+        """What lies below a node never changes, so a run on a loaded code need not look again."""
+        sealed = self._sealed_part
+        owner = sealed if sealed and max(roots, default=0) < len(sealed.nodes) else self
+        if (found := owner._findings.get((question, roots))) is None:
+            if len(owner._findings) >= _MOST_FINDINGS:
+                owner._findings.clear()
+            found = owner._findings[question, roots] = find()
+        return cast(_T, found)
+
+    def below(self, roots: Iterable[int]) -> Sequence[int]:
         """The roots and all that they depend on, arguments first."""
-        nodes = self.nodes
-        return sorted(reachable(roots, lambda number: nodes[number].args))
+        nodes, tops = self.nodes, tuple(roots)
+        return self.remembered(
+            "below", tops, lambda: sorted(reachable(tops, lambda n: nodes[n].args))
+        )
 
     def inputs_below(
-        self, roots: Iterable[int], ops: Container[str] = ("input", "given")
+        self, roots: Iterable[int], ops: Iterable[str] = ("input", "given")
     ) -> list[str]:
-        leaves = (self.nodes[number] for number in self.below(roots))
-        return list(dict.fromkeys(str(n.payload) for n in leaves if n.op in ops))
+        tops, kinds = tuple(roots), tuple(ops)
+
+        def find() -> dict[str, None]:
+            leaves = (self.nodes[number] for number in self.below(tops))
+            return dict.fromkeys(str(n.payload) for n in leaves if n.op in kinds)
+
+        return list(self.remembered(kinds, tops, find))

@@ -1,7 +1,7 @@
 """How each node changes when all the actions grow by one factor."""
 
 import math
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Collection, Container, Iterable, Mapping
 
 from rulespec.graph.nodes import Graph, Node
 
@@ -9,18 +9,30 @@ from rulespec.graph.nodes import Graph, Node
 Degree = float | None
 
 
-def depending_on(graph: Graph, roots: Iterable[int], sources: Collection[int]) -> set[int]:
-    dependent: set[int] = set()
-    for number in graph.below(roots):
-        if number in sources or not dependent.isdisjoint(graph.nodes[number].args):
-            dependent.add(number)
-    return dependent
+def depending_on(graph: Graph, roots: Iterable[int], sources: Collection[int]) -> frozenset[int]:
+    tops, starts = tuple(roots), frozenset(sources)
+
+    def find() -> frozenset[int]:
+        dependent: set[int] = set()
+        for number in graph.below(tops):
+            if number in starts or not dependent.isdisjoint(graph.nodes[number].args):
+                dependent.add(number)
+        return frozenset(dependent)
+
+    return graph.remembered(("depending", starts), tops, find)
 
 
 def degrees_below(
-    graph: Graph, roots: Iterable[int], loads: Collection[int], given: Container[str] | None = None
-) -> dict[int, Degree]:
+    graph: Graph, roots: Iterable[int], loads: Collection[int], given: Iterable[str] | None = None
+) -> Mapping[int, Degree]:
     """`given` has the inputs that some row gives, which rules some branches out."""
+    tops, known = tuple(roots), (frozenset(loads), None if given is None else frozenset(given))
+    return graph.remembered(("degrees", known), tops, lambda: _degrees(graph, tops, *known))
+
+
+def _degrees(
+    graph: Graph, roots: Iterable[int], loads: Collection[int], given: Container[str] | None
+) -> dict[int, Degree]:
     degrees: dict[int, Degree] = {}
     settled: dict[int, bool] = {}
     for number in graph.below(roots):

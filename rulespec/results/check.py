@@ -84,9 +84,14 @@ class CheckResult(Result):
                 cells[rows] = np.where(cells[rows] == "", name, cells[rows] + f", {name}")
         return Field("broken", cells)
 
+    @property
+    def _remarked(self) -> Verdicts:
+        """The run that has all the messages and notes."""
+        return self._verdicts
+
     @cached_property
     def _messages(self) -> tuple[Array, list[list[Message]]]:
-        return self._verdicts.messages.alike()
+        return self._remarked.messages.alike()
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -121,7 +126,7 @@ class CheckResult(Result):
         place, said = self._messages
         rows = np.split(np.argsort(place, kind="stable"), np.cumsum(np.bincount(place))[:-1])
         groups = sorted(zip(rows, said, strict=True), key=lambda group: group[0][0])
-        return [*grouped_notes(self.ids, groups), *self._verdicts.notes, *self._more_notes]
+        return [*grouped_notes(self.ids, groups), *self._remarked.notes, *self._more_notes]
 
     def _add_note(self, note: str) -> None:
         self._more_notes += [note] * bool(note and note not in self._more_notes)
@@ -210,5 +215,5 @@ class CheckResult(Result):
             blocks += verdicts.code.toolkit.drawings(
                 verdicts.code, verdicts.inputs, remarks, self._units
             )
-            blocks += note_paragraphs(self._verdicts.notes)
+            blocks += note_paragraphs(self._remarked.notes)
         return Page(f"{self._table.name}, checked by {self.code} on the {self.basis} basis", blocks)

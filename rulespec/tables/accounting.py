@@ -136,13 +136,17 @@ def _overriding(code: Code, read: Mapping[str, Column]) -> Iterator[str]:
 
 def _calculated_unless_given(code: Code) -> set[str]:
     """The inputs x of any `... if given(x) else <a formula of other inputs>`."""
-    graph, found = code.graph, set()
-    below = graph.below(step.body.node for step in code.checks.values())
-    varying = scaling.depending_on(graph, below, {n for n in below if graph.nodes[n].op == "input"})
-    for op, args, _ in (graph.nodes[number] for number in below):
-        is_calculated = op == "if" and args[2] in varying and graph.nodes[args[2]].op != "input"
-        if is_calculated and graph.nodes[args[0]].op == "given":
-            found.add(str(graph.nodes[args[0]].payload))
+    graph, checks = code.graph, tuple(step.body.node for step in code.checks.values())
+
+    def find() -> Iterator[str]:
+        nodes, below = graph.nodes, graph.below(checks)
+        varying = scaling.depending_on(graph, checks, {n for n in below if nodes[n].op == "input"})
+        for op, args, _ in (nodes[number] for number in below):
+            is_calculated = op == "if" and args[2] in varying and nodes[args[2]].op != "input"
+            if is_calculated and nodes[args[0]].op == "given":
+                yield str(nodes[args[0]].payload)
+
+    found = graph.remembered("calculated", checks, lambda: list(find()))
     # A default that is a plain number shows that the input is no result of a calculation.
     return {name for name in found if not ((expr := code.variables[name].expr) and not expr.args)}
 

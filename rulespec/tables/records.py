@@ -57,6 +57,14 @@ def from_data(data: Any, name: str) -> Table:
     return Table(name, columns, np.arange(1, count + 1), np.arange(1, count + 1))
 
 
+def one_cell(column: Column, value: Any) -> Column:
+    """A column of one row, with another value."""
+    array = _array(value, f"the column '{column.header}'")
+    if array.size != 1:
+        raise TableError(f"the column '{column.header}' takes one value: use check for many rows")
+    return _column(column.header, array.reshape(1))
+
+
 def _frame_columns(frame: Any) -> list[tuple[Any, Any]]:
     """pandas and Polars frames, without importing either."""
     if not hasattr(frame, "iloc"):

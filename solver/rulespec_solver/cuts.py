@@ -46,9 +46,8 @@ def with_rail_gaps(perimeter: Perimeter, rails: Array, counted: Array) -> Perime
 def first_rail(perimeter: Perimeter, rails: Array) -> Array:
     """Its station: half a spacing from a free edge, or else the middle of the bottom side."""
     curve = perimeter.curve
-    is_open = perimeter.route_has("open_x") | perimeter.route_has("open_y")
     spacing = curve.length / rails
-    return np.where(is_open, spacing / 2, (curve.run[0] / 2) % spacing)
+    return np.where(perimeter.is_open, spacing / 2, (curve.run[0] / 2) % spacing)
 
 
 def _stations_at(curve: Pieces, origin: Array, bearings: Array) -> Array:

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from rulespec.domains.punching.shear_fields import Field
+from rulespec.domains.punching.shear_fields import ShearField
 from rulespec.domains.punching.turning import Turn
 from rulespec.language.units import shown_unit, unit_factor
 from rulespec.reports.page import Plot, harmless, significant
 from rulespec_solver.pieces import Array
 from rulespec_solver.plates.elements import SHEAR_X
-from rulespec_solver.plates.linear import elastic_plate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +21,7 @@ _MARKS = 4
 _PLATE, _LINEAR, _PLASTIC, _PEAK = "#0b3c8c", "#00795a", "#d55e00", "#d02020"
 
 
-def field_plot(label: str, field: Field, turn: Turn, system: str) -> Plot:
+def field_plot(label: str, field: ShearField, turn: Turn, system: str) -> Plot:
     def draw(figure: "SubFigure") -> None:
         plan, along = figure.subplots(1, 2, width_ratios=[1, 1.15])
         _plan(plan, field, turn, shown_unit("mm", system))
@@ -35,7 +34,7 @@ def field_plot(label: str, field: Field, turn: Turn, system: str) -> Plot:
     return Plot(harmless(caption), draw, (8.4, 3.9), name=f"field-{harmless(label)}")
 
 
-def _marked(field: Field) -> dict[str, int]:
+def _marked(field: ShearField) -> dict[str, int]:
     """Stations at even steps, by the letters that tie the plan to the diagram."""
     distances, is_closed = field.stations.distances, field.stations.is_closed
     steps = np.linspace(0, distances[-1], _MARKS + is_closed)[:_MARKS]
@@ -44,8 +43,8 @@ def _marked(field: Field) -> dict[str, int]:
     }
 
 
-def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
-    panel, scale = field.panel, unit_factor(unit)
+def _plan(axes: "Axes", field: ShearField, turn: Turn, unit: str) -> None:
+    panel, scale = field.peak.panel, unit_factor(unit)
 
     def drawn(points: Array) -> Array:
         return np.array(turn.to_building(*points.T / scale))
@@ -54,7 +53,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
     x, y = np.meshgrid(*(np.linspace(own.min(), own.max(), _GRID) for own in slab))
     points = np.column_stack(turn.to_code(x.ravel(), y.ravel())) * scale
     inside = shapely.contains_xy(panel.slab.difference(panel.column), *points.T)
-    plate, shear = elastic_plate(panel, field.halvings), np.full((len(points), 2), np.nan)
+    plate, shear = field.peak.plate, np.full((len(points), 2), np.nan)
     shear[inside] = plate.at(points[inside])[:, SHEAR_X:] @ plate.mixture(field.actions)
     along_x, along_y = (
         np.ma.masked_invalid(own.reshape(x.shape)) for own in turn.to_building(*shear.T)
@@ -66,9 +65,9 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
             ec="#333333",
             lw=0.8,
         )
-    if field.peak:
+    if field.peak.value:
         widths = 0.15 + 2.4 * np.minimum(
-            np.ma.filled(np.hypot(along_x, along_y), 0) / field.peak, 1.2
+            np.ma.filled(np.hypot(along_x, along_y), 0) / field.peak.value, 1.2
         )
         # The arrows follow the load, which runs against the vector.
         axes.streamplot(
@@ -102,7 +101,7 @@ def _plan(axes: "Axes", field: Field, turn: Turn, unit: str) -> None:
     axes.autoscale()
 
 
-def _diagrams(axes: "Axes", field: Field, length: str, unit: str) -> None:
+def _diagrams(axes: "Axes", field: ShearField, length: str, unit: str) -> None:
     distances, shears = field.stations.distances / unit_factor(length), field.diagrams
     for name, own, colour, dashes in (
         ("elastic plate", shears.of_plate, _PLATE, "-"),

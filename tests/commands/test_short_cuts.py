@@ -1,0 +1,148 @@
+"""Each fast path gives the values and the messages of the plain one."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rulespec
+from rulespec.reports.page import Field, Tabular
+from rulespec.reports.spreadsheets import write_csv
+from rulespec.results.row_notes import in_words, row_notes
+from rulespec.tables import delimited, numbers
+from rulespec.tables.plain_text import plain_columns, plain_decimals
+from rulespec.tables.table import TEXT
+from support import SLAB, STUDS, load, table, varied
+
+cells = st.text(" \t\x1c\xa0aä1.-", max_size=4)
+
+
+@given(
+    st.lists(st.tuples(cells, cells, cells), min_size=1, max_size=5),
+    st.sampled_from(["\n", "\r\n"]),
+    st.booleans(),
+)
+def test_plain_lines_are_cut_as_csv_cuts_them(rows, ending, is_ended):
+    text = ending.join(map(";".join, rows)) + ending * is_ended
+    read = csv.reader(io.StringIO(text, newline=""), delimiter=";")
+    expected = [[cell.strip() for cell in column] for column in zip(*read, strict=True)]
+    assert [column.tolist() for column in plain_columns(text, ";")] == expected
+
+
+@pytest.mark.parametrize(
+    "text", ["a,b\nc\n", "a,b\n\nc,d\n", "a,b\rc,d\n", "a,b\nc\nd,e,f\n", "a," + "b" * 99]
+)
+def test_other_lines_are_left_to_csv(text):
+    assert plain_columns(text, ",") is None
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(
+        st.from_regex(r"-?[0-9]{0,8}\.?[0-9]{0,6}", fullmatch=True)
+        | st.text("1.-e ,_", max_size=3),
+        min_size=1,
+        max_size=3,
+    )
+)
+def test_plain_decimals_are_those_of_float(texts):
+    if found := plain_decimals(np.array(texts, dtype=TEXT)):
+        expected = [float(text.replace(",", ".") or "nan") for text in texts]
+        assert list(map(repr, found[0].tolist())) == list(map(repr, expected))
+    else:
+        assert not all(text.replace(".", "", 1).isdigit() for text in texts)
+
+
+@given(
+    st.lists(st.tuples(st.floats(), st.text('a ,"\nä', max_size=4).map("x{}".format)), min_size=1)
+)
+def test_a_file_is_written_as_csv_writes_it(rows):
+    values, texts = zip(*rows, strict=True)
+    ours, theirs = io.StringIO(), io.StringIO()
+    write_csv(
+        Tabular("", [Field("a", np.array(values)), Field("b", np.array(texts, dtype=TEXT))]), ours
+    )
+    expected = [
+        ("a", "b"),
+        *((value if np.isfinite(value) else None, text) for value, text in rows),
+    ]
+    csv.writer(theirs, lineterminator="\n").writerows(expected)
+    assert ours.getvalue() == theirs.getvalue()
+
+
+@settings(max_examples=2)
+@given(st.integers(0, 2**32 - 1), st.sampled_from([",.", ";,"]))
+def test_a_long_file_gives_the_same_either_way(tmp_path_factory, seed, marks):
+    columns = table(**varied(seed, count=300))
+    lines = [list(columns)] + [
+        [
+            c if isinstance(c, str) else "" if c != c else f"{c:.2f}".replace(".", marks[1])
+            for c in row
+        ]
+        for row in zip(*columns.values(), strict=True)
+    ]
+    lines[40][4], lines[90][2], lines[200], lines[250] = (
+        "oops",
+        "-3",
+        lines[200][:-3],
+        [*lines[250], "1"],
+    )
+    path = tmp_path_factory.mktemp("long") / "long.csv"
+    path.write_text("\n".join(map(marks[0].join, lines)), encoding="utf-8")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(delimited, "_PIECE", 2000)
+        patch.setattr(numbers, "_MANY", 1)
+        fast = rulespec.check(path, load("ec2-2004"))
+    plain = rulespec.check(path, load("ec2-2004"))
+    assert fast.to_dict() == plain.to_dict()
+    each = plain._verdicts.messages.by_row()
+    assert [row["messages"] for row in fast.rows] == [in_words(each.get(n, ())) for n in range(300)]
+    assert fast.notes == [*row_notes(plain.ids, each), *plain._verdicts.notes]
+
+
+@pytest.mark.parametrize(
+    ("code", "more"),
+    [
+        ("ec2-2004", STUDS | {"position": "edge", "My": -30}),
+        ("mc2010", {"fy": 500, "dg": 16, "Es": 200, "rs": 1400}),
+        ("ec2-2004", {"position": "edge", "free_edges": "north", "Mx": 20}),
+    ],
+)
+@settings(max_examples=12)
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "d": st.floats(100, 300) | st.sampled_from([-1, None, "21 cm"]),
+            "cx": st.integers(100, 2000),
+            "rho": st.floats(0.1, 3),
+            "V": st.floats(0, 1500),
+            "position": st.sampled_from(["edge", "middle"]),
+        },
+    )
+)
+def test_a_prepared_row_gives_what_check_gives(code, more, changes):
+    def outcome(work):
+        try:
+            result = work()
+        except rulespec.TableError as error:
+            return str(error)
+        return result.to_dict(), result.notes, result.exit_status
+
+    run = rulespec.prepare(table(**SLAB | more), load(code), show="F_ef")
+    changed = table(**SLAB | more) | {
+        header: changes[name] for name in changes for header in table(**{name: 0})
+    }
+    assert outcome(lambda: run(**changes)) == outcome(
+        lambda: rulespec.check(changed, load(code), show="F_ef")
+    )
+
+
+def test_a_prepared_row_refuses_what_it_cannot_take():
+    run = rulespec.prepare(table(**SLAB), load("ec2-2004"))
+    for changes, words in (({"Mx": 5}, "no column Mx"), ({"d": [200, 210]}, "one value")):
+        with pytest.raises(rulespec.TableError, match=words):
+            run(**changes)
