@@ -19,6 +19,7 @@ _ROUNDING = 1e-9
 _SAMPLES, _LINES = 1200, 6
 # A rule of more inputs than this is too tangled for one quantity to decide, and slow to scan.
 _FEW_INPUTS = 8
+_FEW_CHOICES, _BLOCK = 3, 60
 
 
 class Difference(NamedTuple):
@@ -64,7 +65,10 @@ class Hunt:
             )
             if parameters and all(v.role == "input" for v in space.variables.values()):
                 return
-            usual, extreme = space.draw(_SAMPLES), space.draw(_SAMPLES // 2, spread=100, seed=1)
+            # Each mix of choices is a batch of its own, so a first look tries only some of them.
+            block = 1 if with_lines or len(space.choices) <= _FEW_CHOICES else _BLOCK
+            usual = space.draw(_SAMPLES, block=block)
+            extreme = space.draw(_SAMPLES // 2, spread=100, seed=1, block=block * 2 - 1)
             for basis in self.bases:
                 parts = [usual, extreme]
                 if with_lines or len(space.variables) <= _FEW_INPUTS:

@@ -130,10 +130,11 @@ class Space:
         samples = self._drawn(count, spread, seed)
         for name in self.choices:
             samples[name] = samples[name][np.arange(count) // block * block]
-        refused = ~self.allows(samples, "design")
-        for name in (name for name, variable in self.variables.items() if variable.zero_is_blank):
-            samples[name] = np.where(refused, np.nan, samples[name])
         allowed = self.allows(samples, "design")
+        blanked = [name for name, variable in self.variables.items() if variable.zero_is_blank]
+        if blanked and not allowed.all():
+            samples |= {name: np.where(allowed, samples[name], np.nan) for name in blanked}
+            allowed[~allowed] = self.allows(picked(samples, ~allowed), "design")
         return picked(samples, allowed) if allowed.any() else samples
 
     def _drawn(self, count: int, spread: float, seed: int) -> Samples:

@@ -18,6 +18,7 @@ from rulespec.tables.numbers import read_numbers
 from rulespec.tables.table import BLANKS, Array, Column, Table, distinct
 
 NO_CHOICE = -1
+_NO_VALUE = BLANKS | {"none"}
 
 
 @frozen(eq=False)
@@ -171,7 +172,7 @@ def _choices(column: Column, variable: Variable) -> Values:
 
 def _opaque(table: Table, column: Column, unit: Unit | None, reader: CellReader) -> Values:
     texts, index = distinct(column.cells)
-    blank = np.array([t.strip().lower() in (*BLANKS, "none") or reader.is_blank(t) for t in texts])
+    blank = np.array([t.strip().lower() in _NO_VALUE or reader.is_blank(t) for t in texts])
     if blank.all():
         return Values(None, np.False_)
     wanted = parse_unit(reader.unit).dimension

@@ -11,7 +11,7 @@ from rulespec_solver.pieces import FULL_TURN, Array, Pieces
 
 MOST_CORNERS = 500
 _POLYGON = 3
-_CURVED = re.compile("CURVE|CIRCULAR|SURFACE", re.IGNORECASE)
+_CURVED = re.compile("CURVE|CIRCULAR|SURFACE")
 # In mm. An opening drawn against the column's face may overlap it by rounding.
 _TOUCHING = 1e-6
 
@@ -21,15 +21,24 @@ def read(texts: Array, scale: float) -> tuple[Array, Array]:
     strings = np.strings.strip(texts.astype(np.dtypes.StringDType()))
     blank = strings == ""
     # Counting brackets also bounds the nesting that the reader below will recurse into.
-    oversized = np.strings.count(strings, ",") + np.strings.count(strings, "(") > MOST_CORNERS
-    curved = np.array([bool(_CURVED.search(text)) for text in strings.tolist()], dtype=bool)
-    strings = np.where(blank | oversized | curved, "POLYGON EMPTY", strings)
-    listed = np.strings.replace(strings, ";", ",")
+    brackets = np.strings.count(strings, "(")
+    oversized = np.strings.count(strings, ",") + brackets > MOST_CORNERS
+    listed, curved = strings.tolist(), np.zeros(len(strings), dtype=bool)
+    if _CURVED.search("".join(listed).upper()):
+        curved = np.array([bool(_CURVED.search(text.upper())) for text in listed], dtype=bool)
+    is_one = (
+        (brackets == 2)
+        & np.strings.startswith(strings, "POLYGON")
+        & np.strings.endswith(strings, "))")
+    )
+    is_left_out = blank | oversized | curved
+    for index in np.flatnonzero(is_left_out | ~is_one).tolist():
+        parts_listed = "POLYGON EMPTY" if is_left_out[index] else listed[index].replace(";", ",")
+        listed[index] = f"GEOMETRYCOLLECTION ({parts_listed})"
     with np.errstate(all="ignore"):
-        found = shapely.from_wkt(
-            ("GEOMETRYCOLLECTION (" + listed + ")").astype(object), on_invalid="ignore"
-        )
-        found = shapely.transform(found, lambda points: points * scale)
+        found = shapely.from_wkt(np.array(listed, dtype=object), on_invalid="ignore")
+        if scale != 1 or shapely.has_z(found).any():
+            found = shapely.transform(found, lambda points: points * scale)
         parts, row = _parts(found)
         crossing = ~shapely.is_valid(parts) | ~(shapely.area(parts) > 0)
     faults = np.full(len(strings), "", dtype=object)
@@ -52,7 +61,9 @@ def read_points(texts: Array, scale: float) -> tuple[Array, Array]:
             listed = f"GEOMETRYCOLLECTION ({text.replace(';', ',')})"
             with np.errstate(all="ignore"):
                 whole = (
-                    None if _CURVED.search(text) else shapely.from_wkt(listed, on_invalid="ignore")
+                    None
+                    if _CURVED.search(text.upper())
+                    else shapely.from_wkt(listed, on_invalid="ignore")
                 )
             parts = _parts(np.array([whole]))[0]
             points = shapely.get_coordinates(parts) * scale
@@ -130,15 +141,49 @@ def clearances(column: Pieces, openings: Array) -> tuple[Array, Array, Array, Ar
     """Each opening, its row, its distance from the column, and whether it passes through that."""
     rows = len(openings)
     parts, row = _parts(openings)
-    parts = np.asarray(shapely.polygons(shapely.get_exterior_ring(parts)))
-    core = np.stack(
-        [np.broadcast_to(c, (column.size[0], rows)).T for c in (column.x, column.y)], -1
-    )
-    cores = shapely.convex_hull(shapely.linestrings(np.nan_to_num(core[row])))
-    radius = np.broadcast_to(column.radius[0], rows)[row]
-    clear = shapely.distance(cores, parts) - radius
-    overlap = shapely.area(shapely.intersection(cores, parts))
-    return parts, row, clear, (clear < -_TOUCHING) | (overlap > _TOUCHING * shapely.length(cores))
+    if shapely.get_num_interior_rings(parts).any():
+        parts = np.asarray(shapely.polygons(shapely.get_exterior_ring(parts)))
+    core = np.nan_to_num(np.broadcast_to(column.x + 1j * column.y, (column.size[0], rows)))[:, row]
+    left, bottom, right, top = shapely.bounds(parts).T
+    is_apart = (left > core.real.max(axis=0)) | (right < core.real.min(axis=0))
+    is_apart |= (bottom > core.imag.max(axis=0)) | (top < core.imag.min(axis=0))
+    distance, overlaps = np.zeros(len(row)), np.zeros(len(row), dtype=bool)
+    distance[is_apart] = _between(core[:, is_apart], parts[is_apart])
+    if len(near := np.flatnonzero(~is_apart)):
+        cores = shapely.convex_hull(
+            shapely.linestrings(np.stack([core.real.T, core.imag.T], -1)[near])
+        )
+        distance[near] = shapely.distance(cores, parts[near])
+        overlaps[near] = shapely.area(
+            shapely.intersection(cores, parts[near])
+        ) > _TOUCHING * shapely.length(cores)
+    clear = distance - np.broadcast_to(column.radius[0], rows)[row]
+    return parts, row, clear, (clear < -_TOUCHING) | overlaps
+
+
+def _between(corners: Array, parts: Array) -> Array:
+    """The distances between polygons that do not meet: one has the nearest point at a corner.
+
+    The first are x + iy shaped (corners, polygons). Shapely takes many times as long to make them.
+    """
+
+    def squared(points: Array, start: Array, end: Array) -> Array:
+        side, to = end - start, points - start
+        along = (to.real * side.real + to.imag * side.imag) / np.maximum(
+            side.real**2 + side.imag**2, 1e-300
+        )
+        off = to - along.clip(0, 1) * side
+        return np.asarray(off.real**2 + off.imag**2)
+
+    flat, part = shapely.get_coordinates(parts, return_index=True)
+    points, is_side = flat[:, 0] + 1j * flat[:, 1], part[1:] == part[:-1]
+    start, end, part = points[:-1][is_side], points[1:][is_side], part[1:][is_side]
+    least = np.full(len(part), np.inf)
+    for first, last in zip(corners[:, part], np.roll(corners, 1, axis=0)[:, part], strict=True):
+        least = np.minimum(
+            least, np.minimum(squared(first, start, end), squared(start, first, last))
+        )
+    return np.sqrt(np.minimum.reduceat(least, np.searchsorted(part, np.arange(len(parts)))))
 
 
 def shadows(
@@ -154,7 +199,8 @@ def shadows(
 
     points, part = shapely.get_coordinates(parts, return_index=True)
     heads = np.searchsorted(part, np.arange(len(parts)))
-    centres = shapely.get_coordinates(shapely.centroid(parts))
+    # Any bearing will do to measure tangents from.
+    centres = shapely.get_coordinates(shapely.centroid(parts)) if widen else points[heads]
     bearing = np.arctan2(centres[:, 1], centres[:, 0])
     local = (points[:, 0] + 1j * points[:, 1]) * np.exp(-1j * bearing[part])
     along, across = local.real, local.imag
@@ -193,9 +239,8 @@ def _parts(geometries: Array) -> tuple[Array, Array]:
     """Single polygons, in row order, with the row of each."""
     # A copy, since Shapely 2.1 refuses an array that is read-only, as a broadcast one is.
     parts, row = np.array(geometries), np.arange(len(geometries))
-    while True:
+    while (shapely.get_type_id(parts) > _POLYGON).any():
         parts, index = shapely.get_parts(parts, return_index=True)
         row = row[index]
-        if not (shapely.get_type_id(parts) > _POLYGON).any():
-            real = ~shapely.is_empty(parts)
-            return parts[real], row[real]
+    real = ~(shapely.is_empty(parts) | shapely.is_missing(parts))
+    return parts[real], row[real]

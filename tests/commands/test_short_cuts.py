@@ -5,6 +5,7 @@ import io
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +16,7 @@ from rulespec.results.row_notes import in_words, row_notes
 from rulespec.tables import delimited, numbers
 from rulespec.tables.plain_text import plain_columns, plain_decimals
 from rulespec.tables.table import TEXT
+from rulespec_solver import polygons, shapes
 from support import SLAB, STUDS, load, table, varied
 
 cells = st.text(" \t\x1c\xa0aä1.-", max_size=4)
@@ -146,3 +148,15 @@ def test_a_prepared_row_refuses_what_it_cannot_take():
     for changes, words in (({"Mx": 5}, "no column Mx"), ({"d": [200, 210]}, "one value")):
         with pytest.raises(rulespec.TableError, match=words):
             run(**changes)
+
+
+@settings(max_examples=5)
+@given(st.integers(0, 2**32 - 1))
+def test_an_openings_distance_is_shapelys(seed):
+    random = np.random.default_rng(seed)
+    sizes, corners = random.uniform(200, 800, (2, 60)), random.uniform(-900, 900, (60, 1, 2))
+    holes = shapely.convex_hull(
+        shapely.multipoints(corners + random.uniform(-300, 300, (60, 6, 2)))
+    )
+    clear = polygons.clearances(shapes.rectangle(*sizes), holes)[2]
+    assert clear == pytest.approx(shapely.distance(shapely.box(*-sizes / 2, *sizes / 2), holes))

@@ -49,7 +49,7 @@ def _read_points(texts: Array, scale: float) -> tuple[Array, Array]:
 
 
 def _is_empty(text: str) -> bool:
-    return text.upper().endswith("EMPTY") and "(" not in text
+    return "(" not in text and text.upper().endswith("EMPTY")
 
 
 def _plans(code: Any, inputs: Any, rows: Mapping[int, str], system: str) -> Sequence[Any]:
