@@ -58,3 +58,13 @@ def test_the_schema_is_current_and_tells_good_files_from_bad():
             validator.validate(tomli.loads(path.read_text(encoding="utf-8")))
     for rule in ({"formual": "1"}, {}, {"formula": "1", "evidence": "sure"}, {"cases": [{}]}):
         assert not validator.is_valid({"format": 1, "id": "a", "rules": {"xi": rule}})
+
+
+def test_the_help_puts_every_command_under_one_reader():
+    listed = re.findall(r"^  (\w+)  ", pages.output_of("rulespec --help"), re.MULTILINE)
+    assert sorted(listed) == sorted(cli.commands)
+
+
+def test_a_tutorial_needs_nothing_from_the_repository():
+    for page in (ROOT / "docs/tutorials").glob("*.md"):
+        assert "docs/examples" not in page.read_text(encoding="utf-8"), page.name

@@ -16,7 +16,34 @@ from rulespec.version import __version__
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+_READERS = {
+    "To compare codes with tests, as a researcher": (
+        "study",
+        "sweep",
+        "calibrate",
+        "curve",
+        "download",
+    ),
+    "To judge a new edition, on a committee": ("diff", "compare", "reliability"),
+    "To check a design, as an engineer": ("template", "check", "explain", "reconcile"),
+    "To read and write codes": ("list", "show", "lint"),
+}
+
+
+class _ByReader(click.Group):
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        own = {
+            f"For {name} alone": tuple(c.name for c in module.COMMANDS)
+            for name, module in _OWN.items()
+        }
+        for heading, names in (_READERS | own).items():
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(name, self.commands[name].get_short_help_str(120)) for name in names]
+                )
+
+
+@click.group(cls=_ByReader, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="rulespec", message="%(prog)s %(version)s")
 def cli() -> None:
     """Write, mix, compare and audit structural design codes.
@@ -34,8 +61,8 @@ def cli() -> None:
 
 
 _DOMAINS = (Path(__file__).parents[1] / "domains").glob("*/cli.py")
-_OWN = (import_module(f"rulespec.domains.{path.parent.name}.cli") for path in _DOMAINS)
-for _group in (verifying, comparing, committee, auditing, *_OWN):
+_OWN = {p.parent.name: import_module(f"rulespec.domains.{p.parent.name}.cli") for p in _DOMAINS}
+for _group in (verifying, comparing, committee, auditing, *_OWN.values()):
     for _command in _group.COMMANDS:
         cli.add_command(_command)
 

@@ -75,10 +75,12 @@ SECTIONS: dict[str, KeyTable] = {
         **(_QUANTITY | _VARIABLE | CITATION),
         "default": Key("formula", "The value where a row gives none"),
         "kind": Key("text", "What a cell holds: a number, a count, or one of the domain's types"),
-        "shared_headers": Key("texts", "Headers that give this input together with others"),
+        "shared_headers": Key(
+            "texts", "Headers of one column that fills this input and others at once"
+        ),
         "lookalikes": Key(
             "texts",
-            "Headers that are refused unless it is given too; * and ? are wildcards",
+            "Headers likely meant for it, which stop a run that lacks it; * and ? are wildcards",
         ),
         "action": Key("flag", "Whether it is a load, which grows until failure"),
         "matters": Key(
@@ -89,14 +91,18 @@ SECTIONS: dict[str, KeyTable] = {
         ),
         "advice": Key("text table", "What to write in place of a word that is not an option"),
         "reported": Key("flag", "Sheets show it, even where no check uses it"),
-        "strengthens": Key("flag", "Whether capacity should never fall as it rises"),
+        "strengthens": Key(
+            "flag", "Whether `lint --anomalies` expects capacity never to fall as it rises"
+        ),
         "zero_is_blank": Key("flag", "Whether 0 means that there is none"),
-        "example": Key("formula", "A typical value in its unit, for templates and searches"),
+        "example": Key("formula", "A typical value in its unit, for templates and made-up rows"),
         "us_example": Key("text", "A round value for inch-pound templates, with its unit"),
-        "group": Key("text", "Marks inputs that few rows have, and that searches give together"),
-        "rare": Key("texts", "Options that few rows have, and that searches try seldom"),
+        "group": Key(
+            "text", "A name for rare inputs that made-up rows give all together, or not at all"
+        ),
+        "rare": Key("texts", "Options that few rows have, and that made-up rows take seldom"),
         "criterion": Key("text", "The criterion whose loan brings its default"),
-        "yields": Key("flag", "Whether a user's own definition of this name is a different thing"),
+        "yields": Key("flag", "Whether a user's file may use this name for something else"),
     },
     "parameters": {
         **(_QUANTITY | _VARIABLE | _MEMBER),

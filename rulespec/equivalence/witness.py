@@ -19,7 +19,7 @@ _ROUNDING = 1e-9
 _SAMPLES, _LINES = 1200, 6
 # A rule of more inputs than this is too tangled for one quantity to decide, and slow to scan.
 _FEW_INPUTS = 8
-_FEW_CHOICES, _BLOCK = 3, 60
+_FEW_CHOICES, _BLOCK = 3, 100
 
 
 class Difference(NamedTuple):

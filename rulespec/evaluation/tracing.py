@@ -1,12 +1,11 @@
-"""Follow the branches that rows took: to the rules they rest on, or to why they have no value."""
+"""Follow the branches that rows took, and find why some have no value."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rulespec.codes.definitions import Definition, Rule
-from rulespec.codes.terms import Term, case_values
+from rulespec.codes.terms import Term
 from rulespec.evaluation.frame import Frame
 from rulespec.language.printer import to_text
 from rulespec.messages import Kind, Message
@@ -58,35 +57,10 @@ def parts_taken(
 
 def terms_taken(roots: Iterable[Term], frame: Frame) -> Iterator[tuple[Term, Array]]:
     """Every term that some rows of the frame need, with those rows, each before its parts."""
-    visits = _Visits((root, np.ones(len(frame), dtype=bool)) for root in roots)
+    visits = Visits((root, np.ones(len(frame), dtype=bool)) for root in roots)
     for term, taking in visits:
         visits.add(list(parts_taken(term, frame, taking)))
         yield term, taking
-
-
-def unconfirmed_rules(
-    roots: Iterable[Term], frame: Frame, rows: Array, known: Set[Definition]
-) -> Iterator[Definition]:
-    """Those that the rows rest on. The walk goes only where it may find one not yet `known`."""
-    visits = _Visits((root, rows) for root in roots if not root.doubts <= known)
-    for term, taking in visits:
-        visits.add([(p, r) for p, r in parts_taken(term, frame, taking) if not p.doubts <= known])
-        if term.step and term.step.definition.is_in_doubt and _is_unconfirmed(term, frame, taking):
-            yield term.step.definition
-
-
-def _is_unconfirmed(term: Term, frame: Frame, rows: Array) -> bool:
-    assert term.step
-    definition, body = term.step.definition, term.step.body
-    if definition.role == "parameter" and definition.evidence == "unconfirmed":
-        return bool((rows & ~frame.given(definition.name)).any())
-    if isinstance(definition, Rule) and any(note.evidence for note in definition.cases):
-        taken = {part for part, taking in parts_taken(body, frame, rows) if taking.any()}
-        return any(
-            value in taken and (note.evidence or definition.evidence) == "unconfirmed"
-            for value, note in zip(case_values(body), definition.cases, strict=True)
-        )
-    return definition.evidence == "unconfirmed"
 
 
 def causes(roots: Iterable[Term], frame: Frame, rows: Array) -> list[Cause]:
@@ -111,7 +85,7 @@ def _not_given(cause: Cause, frame: Frame) -> Array:
 
 
 def _causes(roots: list[Term], frame: Frame, rows: Array, either_way: bool) -> Iterator[Cause]:
-    visits = _Visits((root, rows & frame.bad(root.node)) for root in roots)
+    visits = Visits((root, rows & frame.bad(root.node)) for root in roots)
     for term, unexplained in visits:
         parts = [
             (part, taking & frame.bad(part.node))
@@ -149,7 +123,7 @@ def _own_causes(term: Term, frame: Frame, rows: Array) -> Iterator[Cause]:
             yield because(rows, f"{failure}, in {to_text(term.expr)[:120]}")
 
 
-class _Visits:
+class Visits:
     """A depth-first walk that shows each term once to each row, however many paths lead to it."""
 
     def __init__(self, first: Iterable[tuple[Term, Array]]) -> None:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulespec.codes.code import Code, domain_advice
-from rulespec.codes.definitions import Definition, Limit
+from rulespec.codes.definitions import Limit
 from rulespec.codes.terms import Step, Term
 from rulespec.errors import CodeError, listing
 from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import Progress, run_batches
 from rulespec.evaluation.capacity import Failure, LoadSearch
+from rulespec.evaluation.evidence import Evidence, doubts_in
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.limits import faulty_cells, input_errors, is_binding, limit_message, passes
 from rulespec.evaluation.readings import Readings
@@ -84,7 +85,7 @@ class Verdicts:
         self._readings = Readings(code, inputs.basis) if try_readings else None
         self._unused = UnusedInputs(code, inputs) if remarks else None
         self._bodies = [step.body for step in code.checks.values()]
-        self.unconfirmed: set[Definition] = set()
+        self.evidence = Evidence(count)
         self._unchecked: dict[Limit, set[str]] = {}
         late = [s.term.node for s in self.shown.values() if s.at_failure]
         self._find_ratio, self._shows_failure = find_ratio or bool(late), bool(late)
@@ -111,11 +112,9 @@ class Verdicts:
     @property
     def notes(self) -> list[str]:
         notes = [*self.inputs.table.notes, *self.inputs.notes]
-        if self.unconfirmed:
-            names = listing(sorted({d.key for d in self.unconfirmed}, key=str.lower), most=12)
-            notes.append(
-                f"{self.code.id} rests here on rules whose evidence is unconfirmed: {names}"
-            )
+        notes += (
+            self.evidence.notes(self.code.id, self.inputs.table.ids) if self.evidence.rows else ()
+        )
         for limit, lacking in self._unchecked.items():
             why = f"for want of {listing(sorted(lacking))}" if lacking else "as it has no value"
             noun = "requirement" if limit.kind == "requirement" else "limit"
@@ -224,10 +223,9 @@ class Verdicts:
         self, steps: Sequence[Step], applies: Sequence[Array], frame: Frame, sound: Array
     ) -> None:
         for step, applied in zip(steps, applies, strict=True):
-            if step.definition.evidence == "unconfirmed" and (applied & sound).any():
-                self.unconfirmed.add(step.definition)
-        known = frozenset(self.unconfirmed)
-        self.unconfirmed.update(tracing.unconfirmed_rules(self._bodies, frame, sound, known))
+            if step.definition.evidence == "unconfirmed":
+                self.evidence.add(frame, [((step.definition, ""), applied & sound)])
+        self.evidence.add(frame, doubts_in(self._bodies, frame, sound))
 
 
 def _negative_effects(

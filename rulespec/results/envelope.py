@@ -20,7 +20,9 @@ class EnvelopeResult(CheckResult):
     def __init__(self, worst: Verdicts, every: Verdicts, units: str) -> None:
         self._every, (self._rows, self._index) = every, governing_rows(every)
         self.cases = np.bincount(self._index)
-        worst.unconfirmed = every.unconfirmed
+        worst.evidence.rows = {
+            doubt: np.bincount(self._index, rows) > 0 for doubt, rows in every.evidence.rows.items()
+        }
         worst.broken = {
             name: np.bincount(self._index, rows) > 0 for name, rows in every.broken.items()
         }

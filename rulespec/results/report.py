@@ -115,7 +115,9 @@ class ReportResult(Result):
         return {variable: (listing(words, "or"), ids) for variable, (words, ids) in found.items()}
 
     def _unconfirmed(self) -> list[Definition]:
-        return sorted(self._verdicts.unconfirmed, key=lambda definition: definition.key.lower())
+        return sorted(
+            self._verdicts.evidence.definitions, key=lambda definition: definition.key.lower()
+        )
 
     def _relied_on(self) -> Iterator[Block]:
         code, readings, doubts = self._code, self._readings(), self._unconfirmed()

@@ -63,7 +63,11 @@ def run_notes(
                 counts[f"{message.name} {message.text}".strip()] += len(rows)
         yield from (f"{label}, in {counted(n, 'sample')}: {text}" for text, n in counts.items())
         return
-    if warned := verdict.messages.rows_with({Kind.WARNING, Kind.BROKEN}):
-        yield f"{label}: {warned} of the rows break a limit; `rulespec check` says which"
+    if warned := verdict.messages.rows_with(limits := {Kind.WARNING, Kind.BROKEN}):
+        first, *others = {
+            message.text for _, message in verdict.messages.said if message.kind in limits
+        } or [""]
+        which = f": {first}" if first and not others else ""
+        yield f"{label}: {warned} of the rows break a limit{which}; `rulespec check` says which"
     if unused := verdict.messages.rows_with({Kind.UNUSED}):
         yield f"{label}: {unused} of the rows give an unused value; `rulespec check` says which"

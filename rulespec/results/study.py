@@ -61,8 +61,20 @@ def _notes(scores: Scores) -> Iterator[str]:
     who = "a code" if len(scores.labels) > 1 else scores.labels[0]
     yield from specimens.left_out(scores.table, scores.computed, who)
     yield from specimens.repeats(scores.table, scores.computed)
+    # What is true of several codes is said once.
+    whose: dict[str, list[str]] = {}
     for label, verdict in scores.verdicts.items():
-        yield from run_notes(label, verdict, scores.not_computed(label))
+        for note in run_notes(label, verdict, scores.not_computed(label)):
+            is_own = note.startswith((f"{label} rests on", f"{label}: "))
+            whose.setdefault(note.removeprefix(label) if is_own else note, []).extend(
+                [label] * is_own
+            )
+    for note, labels in whose.items():
+        yield (
+            listing(labels) + (note.replace(" rests on", " rest on", 1) if labels[1:] else note)
+            if labels
+            else note
+        )
 
 
 class StudyResult(Result):

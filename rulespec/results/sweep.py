@@ -139,37 +139,31 @@ class SweepResult(Result):
         self._add_note(settings.advice)
         return hybrid_file(f"sweep-{self._pick}", title, self._base, donors, folder, settings)
 
-    @cached_property
-    def _letters(self) -> dict[str, str]:
-        ids = dict.fromkeys(donor.id for donors in self._found.options.values() for donor in donors)
-        return {name: chr(ord("a") + index) for index, name in enumerate(ids)}
+    def _in_words(self, take: Mapping[str, list[str]]) -> str:
+        """The loans that a group needs: where the code's own choice will do, none."""
+        loans = []
+        for name, ids in take.items():
+            lenders = (code.donors[name] for code in self._base.ancestry if name in code.donors)
+            own, donors = next(lenders, self._base).id, dict.fromkeys(ids)
+            if own not in donors and not len(donors) == len(self._found.options[name]) > 1:
+                loans.append(f"{name} from {listing(donors, 'or')}")
+        return "; ".join(loans) or "nothing new"
 
     def _groups(self, title: str, groups: Array) -> Tabular:
-        """A cell has the letter of every donor that some combination of the group takes."""
         columns = self._columns(groups)
         takes = [self._takes(np.flatnonzero(self._ranking.group_of == group)) for group in groups]
-
-        def letters(name: str, ids: list[str]) -> str:
-            is_any = len(set(ids)) == len(self._found.options[name]) > 1
-            return "*" if is_any else "".join(sorted({self._letters[donor] for donor in ids}))
 
         return Tabular(
             title,
             [
                 Field("group", columns["group"]),
-                Field(
-                    "donors",
-                    [
-                        " ".join(f"{letters(n, ids):<2}" for n, ids in take.items()).rstrip()
-                        for take in takes
-                    ],
-                ),
                 Field("size", self._ranking.sizes[groups]),
                 *(
                     Field(header, columns[name])
                     for name, header in (("mean", "mean"), ("cov", "CoV"), ("min", "min"))
                 ),
                 Field("safe", columns["safe_share"], ".1%"),
+                Field("takes", list(map(self._in_words, takes))),
             ],
         )
 
@@ -179,9 +173,8 @@ class SweepResult(Result):
             f"{counted(len(self._found), 'combination')} on {self._found.usable.sum()} tests fall "
             f"into {counted(len(self._order), 'group')}. Within a group, each test has one ratio."
         )
-        key = listing(f"{letter} is {name}" for name, letter in self._letters.items())
         yield Paragraph(
-            f"Donors are for {', '.join(self._found.options)}, in that order: {key}; * is any."
+            f"They vary {listing(self._found.options)}. A group's size is its combinations."
         )
         if not self._ranked:
             best = ranking.statistics["safe_share"].max()

@@ -32,7 +32,7 @@ if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"no benchmark {min(unknown)}: choose from {', '.join(BENCHMARKS)}")
 
 print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}\n")
-print("| work | rulespec | beside | its figure | ratio | target |\n|---|--:|---|--:|--:|---|")
+print("| work | rulespec | beside | its figure | ratio | aim |\n|---|--:|---|--:|--:|---|")
 for name in sys.argv[1:] or BENCHMARKS:
     try:
         print(f"| {' | '.join(BENCHMARKS[name]())} |", flush=True)

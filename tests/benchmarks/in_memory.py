@@ -28,7 +28,7 @@ def first(rows, count, *names):
 
 def race(work, ours, beside, theirs, tolerance, target, at_least=True):
     found, expected = ours(), np.array(theirs())
-    np.testing.assert_allclose(found[: len(expected)], expected, rtol=tolerance)
+    np.testing.assert_allclose(found[: len(expected)], expected[: len(found)], rtol=tolerance)
     our_time, their_time = medians(ours, theirs)
     rates = len(found) / our_time, len(expected) / their_time
     ratio = rates[0] / rates[1] if at_least else rates[1] / rates[0]
@@ -56,6 +56,30 @@ def ec2():
         return rulespec.check(table, code).checks["basic"]
 
     return race("`ec2-2004`, full check", ours, "eurocodepy", theirs, 1e-9, 30)
+
+
+def prepared():
+    from eurocodepy.ec2.uls.punch_check import PunchInput, eurocode2_punching_check
+
+    slab = {"position": "interior", "cx": 400, "cy": 300, "d": 200, "rho": 0.01, "fc": 30}
+    run = rulespec.prepare(
+        by_hand.with_headers(slab | {"V": 4e5, "Mx": 2e7, "My": 3e7}), "ec2-2004"
+    )
+    trials = first(plain_interior(), 10_000, "d", "rho")
+
+    def theirs():
+        results = (
+            eurocode2_punching_check(PunchInput(d / 1e3, 0.4, 30, 500, 0.3), 400, 30, 20, rho)
+            for d, rho in trials
+        )
+        return [result.v_ed / max(result.v_rdc, result.v_rd_min) for result in results]
+
+    def ours():
+        return [run(d=d, rho=rho).checks["basic"][0] for d, rho in trials[:300]]
+
+    return race(
+        "one row at a time, by `prepare`", ours, "eurocodepy", theirs, 1e-9, 40, at_least=False
+    )
 
 
 def aci421():
@@ -150,4 +174,4 @@ def modulus():
     return race("plastic modulus", ours, "20-fold subdivision in Python", theirs, 1e-5, 200)
 
 
-BENCHMARKS = {work.__name__: work for work in (ec2, aci421, mc2010, c5, modulus)}
+BENCHMARKS = {work.__name__: work for work in (ec2, prepared, aci421, mc2010, c5, modulus)}

@@ -14,9 +14,5 @@ def medians(*works, rounds=5):
 
 
 def verdict(ratio, target, at_least):
-    met = ratio >= target if at_least else ratio <= target
     wording = f"{target:g} times faster" if at_least else f"at most {target:g} times the time"
-    return (
-        f"{ratio:.{0 if ratio > 50 else 1 if ratio > 3 else 2}f}",
-        f"{wording}: {'met' if met else 'MISSED'}",
-    )
+    return f"{ratio:.{0 if ratio > 50 else 1 if ratio > 3 else 2}f}", wording

@@ -64,20 +64,64 @@ def compare():
     return race("`compare` of 100 000 samples", command, "`study` of one code", STUDY, 5, 7)
 
 
+def diff():
+    command = [*RULESPEC, "diff", "ec2-2004", "ec2-2023"]
+    assert any(rule["verdict"] == "different" for rule in as_json(command)["rules"])
+    return race("`diff ec2-2004 ec2-2023`", command, "`study` of one code", STUDY, 10, 3)
+
+
 def million():
+    os.environ["POLARS_MAX_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
-        commands = [_check_of_csv(Path(folder), count) for count in (1_000_000, 100_000)]
-        peak = run(commands[0])
-        row = race("1 000 000 rows, CSV to CSV", commands[0], "100 000 rows", commands[1], 11, 3)
-    memory = (
-        f"under 1 GB: {'met' if peak < 1e9 else 'MISSED'} ({peak / 1e6:.0f} MB)" if peak else ""
+        source = _long_table(Path(folder) / "in.csv", 1_000_000)
+        copy = (
+            f"import polars; polars.read_csv({str(source)!r}).write_csv({folder + '/copy.csv'!r})"
+        )
+        peak = run(_checking(source))
+        work = f"1 000 000 rows by `ec2-2004`, CSV to CSV, in {peak / 1e6:.0f} MB"
+        return race(
+            work, _checking(source), "Polars, to copy the input", [sys.executable, "-c", copy], 5, 3
+        )
+
+
+def openings():
+    with tempfile.TemporaryDirectory() as folder:
+        holed, plain = (
+            _checking(_long_table(Path(folder) / f"{n}.csv", 100_000, n)) for n in (True, False)
+        )
+        return race(
+            "100 000 rows with an opening each, CSV to CSV", holed, "the same without", plain, 3, 5
+        )
+
+
+def _checking(source):
+    return [
+        *RULESPEC,
+        "check",
+        source,
+        "--code",
+        "ec2-2004",
+        "--output",
+        source.with_name("out.csv"),
+    ]
+
+
+def _openings(rows):
+    """Rectangles to the east of the column, some near enough to count and some not."""
+    random = np.random.default_rng(0)
+    x, y = (
+        rows["cx"] / 2 + random.uniform(50, 1500, len(rows["cx"])),
+        random.uniform(-100, 100, len(rows["cx"])),
     )
-    return *row[:-1], f"{row[-1]}; {memory}"
+    corners = np.column_stack([x, y, x + 300, y + 200]).round().astype(int).tolist()
+    return np.array(
+        [f"POLYGON (({a} {b}, {c} {b}, {c} {d}, {a} {d}, {a} {b}))" for a, b, c, d in corners]
+    )
 
 
-def _check_of_csv(folder, count):
+def _long_table(source, count, has_openings=False):
     """Write the table a block at a time, since a child starts with its parent's peak memory."""
-    source, target, expected = folder / f"{count}.csv", folder / "out.csv", []
+    expected = []
     with source.open("w", newline="") as file:
         writer = csv.writer(file)
         for block in range(count // 10_000):
@@ -86,6 +130,7 @@ def _check_of_csv(folder, count):
                 name: v.round(5 if name == "rho" else 1) if v.dtype.kind == "f" else v
                 for name, v in rows.items()
             }
+            rows |= {"openings [mm]": _openings(rows)} if has_openings else {}
             writer.writerows([["id", *by_hand.with_headers(rows)]] * (block == 0))
             cells = zip(*(values.tolist() for values in rows.values()), strict=True)
             writer.writerows(
@@ -93,12 +138,14 @@ def _check_of_csv(folder, count):
                 for n, row in enumerate(cells)
             )
             expected.append(by_hand.c5_ratios(rows))
-    command = [*RULESPEC, "check", source, "--code", "C5", "--basis", "test", "--output", target]
-    run(command)
-    with target.open(newline="") as file:
-        found = np.fromiter((float(row["ratio"]) for row in csv.DictReader(file)), float)
-    np.testing.assert_allclose(found, np.concatenate(expected), rtol=1e-4)
-    return command
+    if not has_openings:
+        # The reader and the writer are held to a calculation by hand, which is of C5.
+        target = source.with_name("out.csv")
+        run([*RULESPEC, "check", source, "--code", "C5", "--basis", "test", "--output", target])
+        with target.open(newline="") as file:
+            found = np.fromiter((float(row["ratio"]) for row in csv.DictReader(file)), float)
+        np.testing.assert_allclose(found, np.concatenate(expected), rtol=1e-4)
+    return source
 
 
-BENCHMARKS = {work.__name__: work for work in (sweep, start, compare, million)}
+BENCHMARKS = {work.__name__: work for work in (sweep, start, compare, diff, million, openings)}

@@ -131,7 +131,8 @@ def test_a_peak_along_a_free_edge_is_pointed_out():
 
 def test_what_is_assumed_is_said_and_the_field_is_drawn(tmp_path):
     result = field(h=None, rs=None, openings=OPENING)
-    assert [note.split()[0] for note in result.notes] == ["plate_thickness", "usual_reach"]
+    (note,) = result.notes
+    assert all(words in note for words in ("1.2 d thick", "reaches 6 d"))
     result.save(tmp_path / "field.svg")
     drawing = (tmp_path / "field.svg").read_text(encoding="utf-8")
     assert all(f"{name}, peak" in drawing for name in ("elastic plate", "linear", "plastic"))

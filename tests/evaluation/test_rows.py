@@ -92,7 +92,12 @@ def test_a_result_that_rests_on_an_unconfirmed_rule_says_so_once():
     inward, outward = (table(**SLAB | {"position": "edge", "My": [m, m]}) for m in (-50, 50))
     assert rulespec.check(inward, "ec2-2004").notes == []
     (note,) = rulespec.check(outward, "ec2-2004").notes
-    assert note.endswith("unconfirmed: beta_V_open")
+    assert note.startswith("ec2-2004 rests on an unconfirmed rule in every row")
+    assert note.endswith("(beta_V_open)")
+    mixed = table(**SLAB | {"id": ["A", "B"], "position": ["interior", "reentrant"]})
+    (note,) = (note for note in rulespec.check(mixed, "C5").notes if "unconfirmed" in note)
+    assert "rule in B: length of the perimeter" in note
+    assert "at a re-entrant corner" in note
 
 
 def test_a_negative_effect_counts_by_its_magnitude_and_says_so(write):

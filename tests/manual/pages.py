@@ -13,7 +13,7 @@ from manual import tables
 from rulespec import cli
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 _BLOCK = re.compile(
     r"^```(?P<kind>\w+) ?(?P<file>\S*)\n(?P<body>.*?)^```$"
     r"|^<!-- generated: (?P<table>\w+) -->\n.*?^<!-- end -->$",

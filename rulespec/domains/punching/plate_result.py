@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from rulespec.codes.definitions import Definition
 from rulespec.domains.punching.shear_fields import ShearField, ShearFields
 from rulespec.domains.punching.turning import Turn
 from rulespec.language.units import shown_unit, unit_factor
@@ -63,11 +62,6 @@ def _figures(field: ShearField, turn: Turn) -> dict[str, Any]:
     }
 
 
-def _assumption(rule: Definition) -> str:
-    cases = (note for note in getattr(rule, "cases", ()) if note.evidence == "unconfirmed")
-    return f"{rule.name} is assumed: {next((note.description for note in cases), rule.description)}"
-
-
 class PlateResult(Result):
     def __init__(self, found: ShearFields, units: str) -> None:
         self._found, self._units, inputs = found, units, found.inputs
@@ -80,7 +74,7 @@ class PlateResult(Result):
             for name, value in _figures(field, self._turn(row)).items():
                 self._columns[name][row] = value
         self._files = files_of([found.code], inputs.table)
-        assumed = sorted(map(_assumption, found.assumed))
+        assumed = found.assumed.notes("the plate", self._ids)
         self.notes = [
             *row_notes(self._ids, found.messages),
             *inputs.table.notes,

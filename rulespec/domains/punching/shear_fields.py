@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulespec.codes.code import Code
-from rulespec.codes.definitions import Definition, Limit
+from rulespec.codes.definitions import Limit
 from rulespec.codes.terms import Step, Term
 from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import Progress, run_batches
+from rulespec.evaluation.evidence import Evidence, doubts_in
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.limits import input_errors, limit_message
 from rulespec.evaluation.row_messages import RowMessages
@@ -103,7 +104,7 @@ class ShearFields:
     def __init__(self, code: Code, inputs: Inputs, terms: Terms, progress: Progress | None) -> None:
         self.code, self.inputs, self._terms = code, inputs, terms
         self.fields: dict[int, ShearField] = {}
-        self.assumed: set[Definition] = set()
+        self.assumed = Evidence(len(inputs))
         messages, roots = RowMessages(code, inputs), [term.node for term in terms]
         run_batches(code.graph, inputs, roots, lambda frame: self._run(frame, messages), progress)
         messages.require_columns()
@@ -133,9 +134,7 @@ class ShearFields:
         for text, holds in _REMARKS.items():
             rows = np.array([row in found and holds(found[row]) for row in frame.indices.tolist()])
             causes.append(Cause(rows, message=Message(Kind.NOTE, text)))
-        self.assumed.update(
-            tracing.unconfirmed_rules([self._terms.plate], frame, sound, frozenset())
-        )
+        self.assumed.add(frame, doubts_in([self._terms.plate], frame, sound))
         self.fields |= found
         messages.add(frame, causes)
 
