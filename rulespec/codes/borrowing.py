@@ -111,7 +111,8 @@ def reads_unscaled(definitions: Collection[Definition], output: str, scale: str)
 @lru_cache(maxsize=1024)
 def _loan(donor: Code, criterion: Criterion, prefix: str, terms: Terms) -> Loan:
     offered = dict(on_offer(donor, criterion.name, terms.fitted))
-    claimed = [key for key in members(offered, criterion) if key not in terms.rival_inputs]
+    rivals = {key for key in terms.rival_inputs if offered[key].role == "input"}
+    claimed = [key for key in members(offered, criterion) if key not in rivals]
     # What the donor would replace on borrowing is the very thing that it lends.
     own = donor.fittings.borrows.get(criterion.name, {}).keys()
     shared, present = terms.shared - own, terms.present - own

@@ -80,14 +80,14 @@ SECTIONS: dict[str, KeyTable] = {
         ),
         "lookalikes": Key(
             "texts",
-            "Headers likely meant for it, which stop a run that lacks it; * and ? are wildcards",
+            "A run that lacks it stops at a header like these; * and ? are wildcards",
         ),
         "action": Key("flag", "Whether it is a load, which grows until failure"),
         "matters": Key(
-            "flag", "Whether a row that gives it, to no effect, gets a warning; true for an action"
+            "flag", "Warn of a row that gives it when no check uses it; always so for an action"
         ),
         "forms": Key(
-            "texts", "Other ways to write a value, with # for a number; the first # is the value"
+            "texts", "Other ways to write a value: C#/# reads C30/37 as its first number, 30"
         ),
         "advice": Key("text table", "What to write in place of a word that is not an option"),
         "reported": Key("flag", "Sheets show it, even where no check uses it"),
@@ -101,7 +101,7 @@ SECTIONS: dict[str, KeyTable] = {
             "text", "A name for rare inputs that made-up rows give all together, or not at all"
         ),
         "rare": Key("texts", "Options that few rows have, and that made-up rows take seldom"),
-        "criterion": Key("text", "The criterion whose loan brings its default"),
+        "criterion": Key("text", "Borrowing this criterion also brings the donor's default for it"),
         "yields": Key("flag", "Whether a user's file may use this name for something else"),
     },
     "parameters": {

@@ -69,6 +69,8 @@ class Prepared:
         is_plain = not names.strangers(table) and inputs.values.keys().isdisjoint(
             preparing_inputs(code)
         )
+        unread = (c for c in table.columns if c not in inputs.columns.values())
+        is_plain &= not any(c.is_tag or c.name in " ".join(show) for c in unread if show)
         # For each column that holds a plain number, the inputs that it gives, and its unit.
         self._readers: dict[Column, tuple[list[str], str | None]] = {}
         for name, column in inputs.columns.items() if is_plain else ():

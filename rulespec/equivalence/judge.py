@@ -24,8 +24,6 @@ from rulespec.language.units import unit_factor
 from rulespec.sampling.space import bounds, input_limits
 from rulespec.walks import reachable
 
-_NAMES_IN_A_REWRITING = 2
-
 
 class Judgement(NamedTuple):
     verdict: str
@@ -75,8 +73,6 @@ class Judge:
         # A witness may owe its difference to a rule further down, which has its own verdict.
         if found and not inherits and not any(kind.is_opaque for kind in kinds[0]):
             return found
-        if found and self._are_unrelated(unknowns.bodies):
-            return found._replace(inherits=inherits)
         try:
             if self._is_proved(key, unknowns, is_in_doubt=found is not None):
                 return Judgement("equivalent", if_nothing_differs=found)
@@ -97,18 +93,6 @@ class Judge:
                 "undecided", reason="it is too slow to sample: compare the codes on a --table"
             )
         return Judgement("undecided", reason="they agree on every sample, but no proof was found")
-
-    def _are_unrelated(self, bodies: Sequence[Term]) -> bool:
-        """One is no rewriting of the other, so a proof would be slow, and fail."""
-        ours, theirs = (
-            {
-                t.step.definition.key
-                for t in self._written_out([body])
-                if t.step and self._is_shared(t.step)
-            }
-            for body in bodies
-        )
-        return len(ours ^ theirs) > _NAMES_IN_A_REWRITING
 
     def _is_shared(self, step: Step) -> bool:
         twins = [code.definitions.get(step.definition.key) for code in self._codes]

@@ -19,7 +19,6 @@ _ROUNDING = 1e-9
 _SAMPLES, _LINES = 1200, 6
 # A rule of more inputs than this is too tangled for one quantity to decide, and slow to scan.
 _FEW_INPUTS = 8
-_FEW_CHOICES, _BLOCK = 3, 100
 
 
 class Difference(NamedTuple):
@@ -65,17 +64,18 @@ class Hunt:
             )
             if parameters and all(v.role == "input" for v in space.variables.values()):
                 return
-            # Each mix of choices is a batch of its own, so a first look tries only some of them.
-            block = 1 if with_lines or len(space.choices) <= _FEW_CHOICES else _BLOCK
-            usual = space.draw(_SAMPLES, block=block)
-            extreme = space.draw(_SAMPLES // 2, spread=100, seed=1, block=block * 2 - 1)
+            usual, extreme = space.draw(_SAMPLES), space.draw(_SAMPLES // 2, spread=100, seed=1)
             for basis in self.bases:
                 parts = [usual, extreme]
                 if with_lines or len(space.variables) <= _FEW_INPUTS:
                     starts = picked(usual, slice(_LINES * (1 + 3 * with_lines)))
                     parts += along_lines(space, starts, list(self.switches), basis)
                 samples = joined(parts)
-                allowed = space.allows(samples, basis)
+                # What was drawn has met the limits already, unless no sample could.
+                drawn = count_of(usual) + count_of(extreme)
+                is_sifted = count_of(usual) < _SAMPLES and count_of(extreme) < _SAMPLES // 2
+                allowed = np.arange(count_of(samples)) < drawn * (is_sifted and basis == "design")
+                allowed[~allowed] = space.allows(picked(samples, ~allowed), basis)
                 count = int(allowed[: count_of(usual)].sum())
                 if allowed.any() and (
                     found := self._examine(space, picked(samples, allowed), count, basis)

@@ -66,10 +66,12 @@ class Evidence:
             others = dict.fromkeys(definition.key for definition, _ in group[_IN_WORDS:])
             words += [f"also {listing(others, most=12)}"] * bool(others)
             what = "unconfirmed rules" if group[1:] else "an unconfirmed rule"
+            if group is rest and groups[_MOST_NOTES:]:
+                what = "one or more of these unconfirmed rules"
             where = "every row" if len(rows) == self._count else named
             yield f"{who} rests on {what} in {where}: {'; '.join(words)}"
 
 
 def _in_words(definition: Definition, case: str) -> str:
     words = ", ".join(filter(None, (definition.description.partition(";")[0], case)))
-    return f"{words} ({definition.key})" if words else definition.key
+    return f"{definition.key} ({words})" if words else definition.key

@@ -125,7 +125,9 @@ class SweepResult(Result):
             raise RulespecError(f"--pick takes a group from 1 to {len(self._order)}")
         if self._pick == 1 and not self._ranked:
             raise RulespecError("no combination meets --require, so there is no best one to write")
-        chosen = self._found.choices(self._ranking.members[self._order[self._pick - 1]])
+        members = np.flatnonzero(self._ranking.group_of == self._order[self._pick - 1])
+        loans = [np.not_equal(ids, self._own(name)) for name, ids in self._takes(members).items()]
+        chosen = self._found.choices(members[np.sum(loans, axis=0).argmin()])
         donors = {
             name: offered[int(at)]
             for (name, offered), at in zip(self._found.options.items(), chosen, strict=True)
@@ -139,14 +141,15 @@ class SweepResult(Result):
         self._add_note(settings.advice)
         return hybrid_file(f"sweep-{self._pick}", title, self._base, donors, folder, settings)
 
+    def _own(self, criterion: str) -> str:
+        """Where the swept code itself has the criterion from."""
+        lenders = (c.donors[criterion] for c in self._base.ancestry if criterion in c.donors)
+        return next(lenders, self._base).id
+
     def _in_words(self, take: Mapping[str, list[str]]) -> str:
         """The loans that a group needs: where the code's own choice will do, none."""
-        loans = []
-        for name, ids in take.items():
-            lenders = (code.donors[name] for code in self._base.ancestry if name in code.donors)
-            own, donors = next(lenders, self._base).id, dict.fromkeys(ids)
-            if own not in donors and not len(donors) == len(self._found.options[name]) > 1:
-                loans.append(f"{name} from {listing(donors, 'or')}")
+        needed = {name: ids for name, ids in take.items() if self._own(name) not in ids}
+        loans = (f"{name} from {listing(dict.fromkeys(ids), 'or')}" for name, ids in needed.items())
         return "; ".join(loans) or "nothing new"
 
     def _groups(self, title: str, groups: Array) -> Tabular:
@@ -174,7 +177,7 @@ class SweepResult(Result):
             f"into {counted(len(self._order), 'group')}. Within a group, each test has one ratio."
         )
         yield Paragraph(
-            f"They vary {listing(self._found.options)}. A group's size is its combinations."
+            f"They vary {listing(self._found.options)}. The size counts a group's combinations."
         )
         if not self._ranked:
             best = ranking.statistics["safe_share"].max()

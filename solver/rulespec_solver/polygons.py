@@ -31,6 +31,7 @@ def read(texts: Array, scale: float) -> tuple[Array, Array]:
         & np.strings.startswith(strings, "POLYGON")
         & np.strings.endswith(strings, "))")
     )
+    is_one &= (np.strings.find(strings, ";") < 0) & (np.strings.find(strings, "EMPTY") < 0)
     is_left_out = blank | oversized | curved
     for index in np.flatnonzero(is_left_out | ~is_one).tolist():
         parts_listed = "POLYGON EMPTY" if is_left_out[index] else listed[index].replace(";", ",")

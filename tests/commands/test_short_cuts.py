@@ -160,3 +160,16 @@ def test_an_openings_distance_is_shapelys(seed):
     )
     clear = polygons.clearances(shapes.rectangle(*sizes), holes)[2]
     assert clear == pytest.approx(shapely.distance(shapely.box(*-sizes / 2, *sizes / 2), holes))
+
+
+def test_a_prepared_row_shows_its_id():
+    run = rulespec.prepare(table(**SLAB, id="A"), load("ec2-2004"), show="id")
+    assert run(d=210).values["id"].tolist() == ["A"]
+
+
+def test_corners_may_be_parted_by_semicolons():
+    texts = [
+        "POLYGON ((3 0; 5 0; 5 2; 3 2; 3 0))",
+        "POLYGON EMPTY; POLYGON ((3 0, 5 0, 5 2, 3 2, 3 0))",
+    ]
+    assert polygons.area(polygons.read(np.array(texts), 1)[0]).tolist() == [4, 4]

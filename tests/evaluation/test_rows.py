@@ -93,10 +93,10 @@ def test_a_result_that_rests_on_an_unconfirmed_rule_says_so_once():
     assert rulespec.check(inward, "ec2-2004").notes == []
     (note,) = rulespec.check(outward, "ec2-2004").notes
     assert note.startswith("ec2-2004 rests on an unconfirmed rule in every row")
-    assert note.endswith("(beta_V_open)")
+    assert ": beta_V_open (" in note
     mixed = table(**SLAB | {"id": ["A", "B"], "position": ["interior", "reentrant"]})
     (note,) = (note for note in rulespec.check(mixed, "C5").notes if "unconfirmed" in note)
-    assert "rule in B: length of the perimeter" in note
+    assert "rule in B: ec2_2004.u0 (length of the perimeter" in note
     assert "at a re-entrant corner" in note
 
 

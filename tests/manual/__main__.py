@@ -19,4 +19,6 @@ schema.PATH.write_text(json.dumps(schema.schema(), indent=1) + "\n", encoding="u
 for page in pages.PAGES:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         page.write_text(pages.refreshed(page), encoding="utf-8", newline="\n")
+        for picture in Path().glob("study.svg"):  # The README's own.
+            shutil.copy(picture, "docs/images")
         shutil.copytree("docs/images", ROOT / "docs/images", dirs_exist_ok=True)

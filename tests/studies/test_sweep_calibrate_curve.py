@@ -181,3 +181,13 @@ checks.only = { effect = "F", resistance = "%s kN/m * a" }
     codes = [write(text % ("kN", 1), "first.toml"), write(text % ("N", 3), "second.toml")]
     first, second = rulespec.curve(codes, {"a": "1, 2 m"}).capacity.values()
     assert [*first, *second] == approx([1000, 2000, 3000, 6000])
+
+
+def test_a_group_names_the_loans_that_it_needs_and_its_file_has_no_others():
+    foreign = rulespec.sweep("plastic94", "C2", ["mc90", "nbr6118-2014"], criterion="xi")
+    assert "xi from mc90 or nbr6118-2014" in foreign.to_text()
+    either = rulespec.sweep(
+        "plastic94", "C2", ["mc90", "ec2-2004"], criterion=["u0_star", "M_star"]
+    )
+    assert "nothing new" in either.to_text()
+    assert "mc90" not in either.to_text("toml")
