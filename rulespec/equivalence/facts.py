@@ -1,6 +1,7 @@
 """What is known on one branch of a formula, and whether two branches agree."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
@@ -30,13 +31,17 @@ Branch = tuple[tuple[Fact, ...], Any]
 
 
 def sign_is(value: Any, signs: Iterable[int]) -> Fact:
+    subject, is_flipped = _subject_of(value)
+    return Fact(subject, frozenset(-sign if is_flipped else sign for sign in signs))
+
+
+@lru_cache(maxsize=4096)
+def _subject_of(value: Any) -> tuple[Any, bool]:
     """Scaled so that `x - 200`, `400 - 2 x` and `200 / x - 1` are facts about one subject."""
     top, bottom = value.as_numer_denom()
     scale, subject = sympy.expand(top if bottom.is_positive else value).as_content_primitive()
     flip = subject.could_extract_minus_sign()
-    return Fact(
-        -subject if flip else subject, frozenset(-s if flip != (scale < 0) else s for s in signs)
-    )
+    return -subject if flip else subject, flip != bool(scale < 0)
 
 
 def has_value(subject: Any) -> tuple[Fact, ...]:
@@ -45,13 +50,18 @@ def has_value(subject: Any) -> tuple[Fact, ...]:
 
 def needs_sign(value: Any, signs: set[int]) -> tuple[Fact, ...]:
     """By its factors, so that a / (b c) and a / b / c need the same."""
-    factors = [f for f in sympy.Mul.make_args(sympy.factor(value)) if not f.is_positive]
+    factors = _unsure_factors(value)
     if signs == SIGNS["!="]:
         powers = (factor.as_base_exp() for factor in factors)
         parts = [base for base, power in powers if not power.is_negative]
     else:
         parts = [sympy.Mul(*factors)]
     return tuple(sign_is(part, signs)._replace(is_need=True) for part in parts)
+
+
+@lru_cache(maxsize=4096)
+def _unsure_factors(value: Any) -> tuple[Any, ...]:
+    return tuple(f for f in sympy.Mul.make_args(sympy.factor(value)) if not f.is_positive)
 
 
 def open_needs(facts: Iterable[Fact], known: dict[Any, Fact]) -> set[Fact]:

@@ -24,6 +24,8 @@ from rulespec.language.units import unit_factor
 from rulespec.sampling.space import bounds, input_limits
 from rulespec.walks import reachable
 
+_MOST_BRANCHES, _FEW_BRANCHES = 400, 8
+
 
 class Judgement(NamedTuple):
     verdict: str
@@ -60,10 +62,7 @@ class Judge:
             reason = "the two have one name, but not the same dimension or arguments"
             return Judgement("undecided", reason=reason)
         unknowns = self._probe(key, stand_in=None)
-        local = self._written_out(unknowns.bodies)
-        used = dict.fromkeys(
-            t.step.definition.key for t in local if t.step and self._is_shared(t.step)
-        )
+        used = self._shared_in(unknowns.bodies)
         inherits = tuple(k for k in used if len({c.steps[k].body.node for c in self._codes}) > 1)
         hunts, found, is_late = self._hunts(key), None, False
         # The first hunt is quicker than most proofs, and a proof is quicker than all the others.
@@ -97,6 +96,10 @@ class Judge:
     def _is_shared(self, step: Step) -> bool:
         twins = [code.definitions.get(step.definition.key) for code in self._codes]
         return all(twin and twin.role == step.definition.role for twin in twins)
+
+    def _shared_in(self, bodies: Iterable[Term]) -> dict[str, None]:
+        steps = (term.step for term in self._written_out(bodies) if term.step)
+        return dict.fromkeys(step.definition.key for step in steps if self._is_shared(step))
 
     def _is_same_input(self, step: Step) -> bool:
         twins = [code.steps.get(step.definition.key) for code in self._codes]
@@ -135,7 +138,10 @@ class Judge:
             # Its names mean other things than they do elsewhere, which a proof would not see.
             return len({body.node for body in probe.bodies}) == 1
         shared = (self._is_shared,) if is_in_doubt else (self._is_shared, self._is_same_input)
-        scopes = [Scope(is_shared, self._certain, self._signs) for is_shared in shared]
+        # With a witness, and names that only one of them uses, a long proof is all but hopeless.
+        ours, theirs = (self._shared_in([body]).keys() for body in probe.bodies)
+        most = _FEW_BRANCHES if is_in_doubt and ours != theirs else _MOST_BRANCHES
+        scopes = [Scope(is_shared, self._certain, self._signs, most) for is_shared in shared]
         # One node is one formula, but for a same(...) that was settled on unknown arguments.
         is_open = any(argument.type.is_opaque for argument in self._codes[0].steps[key].arguments)
         pairs = [

@@ -28,7 +28,6 @@ from rulespec.equivalence.facts import (
 from rulespec.language.syntax import Expr
 from rulespec.language.units import parse_unit
 
-_MOST_BRANCHES = 400
 _LARGEST_POWER, _MOST_BITS = 64, 4096
 _EXACT = {
     **{"+": lambda a, b: a + b, "-": lambda a, b: a - b, "*": lambda a, b: a * b},
@@ -49,6 +48,7 @@ class Scope(NamedTuple):
     certain: Container[str]
     # What SymPy may assume of a name, such as "positive".
     signs: Mapping[str, str]
+    most_branches: int
 
 
 def are_equal(first: Term, second: Term, scope: Scope) -> bool:
@@ -69,7 +69,7 @@ def are_equal(first: Term, second: Term, scope: Scope) -> bool:
 
 class _Builder:
     def __init__(self, scope: Scope) -> None:
-        self.is_shared, self.certain, self.signs = scope
+        self.is_shared, self.certain, self.signs, self.most_branches = scope
         self.known: dict[Term, list[Branch]] = {}
         self.over_points: dict[Term, Any] = {}
 
@@ -80,8 +80,8 @@ class _Builder:
     def branches(self, term: Term) -> list[Branch]:
         if term not in self.known:
             found = (branch for branch in self._build(term) if merged(branch[0]) is not None)
-            self.known[term] = list(itertools.islice(found, _MOST_BRANCHES + 1))
-            if len(self.known[term]) > _MOST_BRANCHES:
+            self.known[term] = list(itertools.islice(found, self.most_branches + 1))
+            if len(self.known[term]) > self.most_branches:
                 raise TooInvolved
         return self.known[term]
 

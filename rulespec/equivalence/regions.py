@@ -24,7 +24,9 @@ def of_number(name: str, values: Array, differs: Array, show: Callable[[float], 
     values, differs = values[order], differs[order]
     changes = np.flatnonzero(differs[1:] != differs[:-1])
     reach = 4 * NUDGE * np.maximum(np.abs(values[changes]), np.median(np.abs(values)) * 1e-3)
-    if not len(changes) or (values[changes + 1] - values[changes] > reach).any():
+    gaps = values[changes + 1] - values[changes]
+    # Where one value has both outcomes, something else has a say.
+    if not len(changes) or ((gaps > reach) | (gaps == 0)).any():
         return ""
 
     # Each boundary as (its text, whether the rules differ just above it, and at it).

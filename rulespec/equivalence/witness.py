@@ -64,10 +64,13 @@ class Hunt:
             )
             if parameters and all(v.role == "input" for v in space.variables.values()):
                 return
+            is_scanned = with_lines or len(space.variables) <= _FEW_INPUTS
+            if not is_scanned and self.bases and (found := self._among_plain(space)):
+                yield found
             usual, extreme = space.draw(_SAMPLES), space.draw(_SAMPLES // 2, spread=100, seed=1)
             for basis in self.bases:
                 parts = [usual, extreme]
-                if with_lines or len(space.variables) <= _FEW_INPUTS:
+                if is_scanned:
                     starts = picked(usual, slice(_LINES * (1 + 3 * with_lines)))
                     parts += along_lines(space, starts, list(self.switches), basis)
                 samples = joined(parts)
@@ -76,11 +79,23 @@ class Hunt:
                 is_sifted = count_of(usual) < _SAMPLES and count_of(extreme) < _SAMPLES // 2
                 allowed = np.arange(count_of(samples)) < drawn * (is_sifted and basis == "design")
                 allowed[~allowed] = space.allows(picked(samples, ~allowed), basis)
-                count = int(allowed[: count_of(usual)].sum())
-                if allowed.any() and (
-                    found := self._examine(space, picked(samples, allowed), count, basis)
-                ):
-                    yield found
+                is_usual = np.arange(len(allowed)) < count_of(usual)
+                if allowed.any():
+                    kept = picked(samples, allowed)
+                    found = self._examine(space, kept, is_usual[allowed], basis, is_scanned)
+                    if found := found or self._one_sided(space, kept, basis):
+                        yield found
+
+    def _among_plain(self, space: Space) -> Difference | None:
+        """If these have a witness, and no one choice decides, the slower rest can add nothing."""
+        plain, basis = space.draw(_SAMPLES, is_plain=True), self.bases[0]
+        # What was drawn has met the limits on the design basis, unless no sample could.
+        if basis != "design" or not space.allows(picked(plain, slice(1)), basis).all():
+            plain = picked(plain, space.allows(plain, basis))
+        if not (count := count_of(plain)):
+            return None
+        found = self._examine(space, plain, np.ones(count, dtype=bool), basis, is_scanned=False)
+        return None if found and found.region else found
 
     def _compare(self, space: Space, samples: Samples, basis: str) -> tuple[Array, Array, Array]:
         found = space.evaluate(samples, self.nodes, basis)
@@ -90,11 +105,13 @@ class Hunt:
         usual = np.median(scale[scale > 0]) if (scale > 0).any() else 0
         return first, second, np.abs(first - second) > _ROUNDING * np.maximum(scale, usual * 1e-3)
 
-    def _examine(self, space: Space, samples: Samples, usual: int, basis: str) -> Difference | None:
+    def _examine(
+        self, space: Space, samples: Samples, is_usual: Array, basis: str, is_scanned: bool
+    ) -> Difference | None:
         first, second, differs = self._compare(space, samples, basis)
-        both, is_usual = np.isfinite(first + second), np.arange(len(first)) < usual
+        both = np.isfinite(first + second)
         if not differs.any():
-            return self._one_sided(space, samples, basis)
+            return None
         with np.errstate(all="ignore"):
             change = second / first - 1
         candidates = np.flatnonzero(differs & is_usual if (differs & is_usual).any() else differs)
@@ -113,7 +130,7 @@ class Hunt:
             space.witness(tidy, self.terms, basis),
             basis,
             (float(one[0]), float(other[0])),
-            self._region(space, picked(samples, both), differs[both], basis),
+            self._region(space, picked(samples, both), differs[both], basis, is_scanned),
             (float(sizes.min()), float(sizes.max())) if len(sizes) else None,
         )
 
@@ -125,26 +142,32 @@ class Hunt:
         for tried in (samples, *blanked):
             found = space.evaluate(tried, self.nodes, basis)
             values = [found[node] for node in self.nodes]
-            is_lone = (np.isnan(values[0]) != np.isnan(values[1])) & space.allows(tried, basis)
+            is_lone = np.isnan(values[0]) != np.isnan(values[1])
+            is_lone[is_lone] = space.allows(picked(tried, is_lone), basis)
             for row in np.flatnonzero(is_lone)[:1]:
                 one, other = (None if np.isnan(side[row]) else float(side[row]) for side in values)
                 witness = space.witness(picked(tried, [row]), self.terms, basis)
                 return Difference(witness, basis, (one, other), "", None)
         return None
 
-    def _region(self, space: Space, samples: Samples, differs: Array, basis: str) -> str:
+    def _region(
+        self, space: Space, samples: Samples, differs: Array, basis: str, is_scanned: bool
+    ) -> str:
+        """Only a scan puts samples close enough to pin down where a number decides."""
         if differs.all():
             return "all the inputs tried"
         for name, variable in space.variables.items():
             if variable.options:
                 region = regions.of_choice(name, variable.options, samples[name], differs)
-            elif variable.type.is_number:
+            elif variable.type.is_number and is_scanned:
                 values = self._as_rules_see(name, space, samples, basis)
                 region = self._stretch(name, values, differs, variable, variable.unit)
             else:
                 continue
             if region:
                 return region
+        if not is_scanned:
+            return ""
         nodes = self.code.graph.nodes
         for sides in sorted(self.switches.values(), key=lambda sides: sides[1] is None):
             moving = [side for side in sides if side and nodes[side.node].op != "constant"]

@@ -1,6 +1,7 @@
 """Inputs to search with, drawn at random within their ranges and the limits on them."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -121,15 +122,25 @@ class Space:
                 ]
 
     def draw(
-        self, count: int, spread: float = _USUAL_SPREAD, seed: int = 0, block: int = 1
+        self,
+        count: int,
+        spread: float = _USUAL_SPREAD,
+        seed: int = 0,
+        block: int = 1,
+        is_plain: bool = False,
     ) -> Samples:
         """Within `spread` times the typical values. Most meet the limits: `allows` tells which.
 
-        Each `block` of rows shares its choices, and so is computed together.
+        Each `block` of rows shares its choices, and so is computed together. With `is_plain`,
+        those with a rare choice or an opaque value are left out, as they make most of the mixes.
         """
         samples = self._drawn(count, spread, seed)
         for name in self.choices:
             samples[name] = samples[name][np.arange(count) // block * block]
+        for name in self.choices if is_plain else ():
+            variable = self.variables[name]
+            common = [i for i, word in enumerate(variable.options) if word not in variable.rare]
+            samples = picked(samples, np.isin(samples[name], [-1, *common * (not variable.group)]))
         allowed = self.allows(samples, "design")
         blanked = [name for name, variable in self.variables.items() if variable.zero_is_blank]
         if blanked and not allowed.all():
@@ -181,10 +192,21 @@ class Space:
                 low, high = bounds(variable)
                 slack = 1e-12 * max(abs(low), abs(high))
                 allowed &= ~((samples[name] < low - slack) | (samples[name] > high + slack))
-        if self._limits and len(allowed):
-            for holds in self.evaluate(samples, [t.node for t in self._limits], basis).values():
-                allowed &= holds != 0
+        for limits in self._limits_by_choices:
+            rows = np.flatnonzero(allowed)
+            if len(rows):
+                for holds in self.evaluate(picked(samples, rows), limits, basis).values():
+                    allowed[rows] &= holds != 0
         return allowed
+
+    @cached_property
+    def _limits_by_choices(self) -> list[list[int]]:
+        """Rows are run apart for each mix of the choices read, so all at once would be slowest."""
+        groups: dict[frozenset[str], list[int]] = {}
+        for limit in self._limits:
+            read = frozenset(self.code.graph.inputs_below([limit.node])).intersection(self.choices)
+            groups.setdefault(read, []).append(limit.node)
+        return [groups[read] for read in sorted(groups, key=len)]
 
     def _broken(self, samples: Samples, basis: str) -> list[Term]:
         if not self._limits:

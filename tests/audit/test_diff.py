@@ -41,6 +41,13 @@ def test_the_caps_of_eurocode_2_and_their_regions():
     )
 
 
+def test_a_region_is_not_named_where_a_second_input_has_a_say(write):
+    text = 'domain = "general"\n[inputs.x]\nrange = [0, 9]\n[inputs.y]\nrange = [0, 9]\n[rules.z]\n'
+    first, second = (write(f'{text}formula = "{k} * (x + y)"', f"k{k}.toml") for k in (1, 2))
+    # They differ at x = 0 too, unless y is 0 as well.
+    assert verdicts(first, second)["z"]["region"] is None
+
+
 def test_c4_and_c5_differ_in_one_rule_and_the_table_shows_where():
     result = rulespec.diff("C4", "C5", "plastic94", basis="test")
     assert changed({r["name"]: r for r in result.to_dict()["rules"]}) == {"fywd_ef": "different"}
