@@ -177,11 +177,7 @@ class Result(ABC):
             elif tabular:
                 stream.write(self._booktabs(tabular).encode("utf-8", "replace"))
             elif format == "csv":
-                table = self._tables()[0]
-                # Excel reads a CSV file as UTF-8 only if it starts with a mark.
-                encoding = "utf-8" if spreadsheets.is_ascii(table) else "utf-8-sig"
-                with io.TextIOWrapper(stream, encoding, "replace", newline="") as text:
-                    spreadsheets.write_csv(table, text)
+                spreadsheets.save_csv(self._tables()[0], stream)
             else:
                 whole = self._toml(target.parent) if format == "toml" else self.to_text(format)
                 stream.write(whole.encode("utf-8", "replace"))

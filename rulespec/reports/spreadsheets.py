@@ -1,13 +1,16 @@
 """Tables as CSV and XLSX. Users' text stays text: no cell becomes a formula."""
 
+import codecs
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import groupby
 from typing import IO, Any
 
 import numpy as np
 
 from rulespec.errors import RulespecError
-from rulespec.reports.page import Tabular, harmless, plain
+from rulespec.reports.page import Field, Tabular, harmless, plain
 
 _NUMBER = re.compile(r"[-+]?[0-9.,]*([eE][-+]?[0-9]+)?")
 _THREE_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
@@ -18,18 +21,27 @@ _BLOCK = 4000
 _EXCEL_ROWS, _LONGEST_LIST = 1_048_576, 255
 
 
-def write_csv(table: Tabular, stream: IO[str]) -> None:
+def write_csv(table: Tabular, stream: IO[str] | codecs.StreamWriter) -> None:
     # A line of one empty cell would be no line at all.
     empty = "" if table.fields[1:] else '""'
     stream.write((",".join(map(_in_csv, table.headers)) or empty) + "\n")
+    runs = [(is_number, list(run)) for is_number, run in groupby(table.fields, _holds_results)]
     for start in range(0, len(table.fields[0].cells), _BLOCK):
-        columns = (_texts(f.cells[start : start + _BLOCK], f.is_input) for f in table.fields)
-        stream.write("".join([f"{','.join(row) or empty}\n" for row in zip(*columns, strict=True)]))
+        rows, parts = slice(start, start + _BLOCK), []
+        for is_number, run in runs:
+            if is_number:
+                parts.append(_digits(np.column_stack([field.cells[rows] for field in run])))
+            else:
+                parts += [_texts(field.cells[rows], field.is_input) for field in run]
+        lines = map(",".join, zip(*parts, strict=True))
+        stream.write("\n".join([line or empty for line in lines] if empty else lines) + "\n")
+
+
+def _holds_results(field: Field) -> bool:
+    return getattr(field.cells, "dtype", None) == np.float64 and not field.is_input
 
 
 def _texts(cells: Any, is_input: bool) -> list[str]:
-    if getattr(cells, "dtype", None) == np.float64 and not is_input:
-        return _digits(cells)
     cells = plain(cells)
     if is_input:
         cells = list(map(_unmistakable, cells))
@@ -46,16 +58,15 @@ def _texts(cells: Any, is_input: bool) -> list[str]:
 
 
 def _digits(values: Any) -> list[str]:
-    """Each as `repr` writes it. orjson is four times as fast, and differs only in exponents."""
+    """Each row's numbers, as `repr` writes them. orjson is far faster, and differs in exponents."""
     import orjson
 
-    is_known = np.isfinite(values)
-    if not is_known.any():
-        return [""] * len(values)
-    listed = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    texts = listed[1:-1].decode().replace("null", "").split(",")
-    for row in np.flatnonzero(is_known & ((np.abs(values) < 1e-4) | (np.abs(values) >= 1e15))):
-        texts[row] = repr(float(values[row]))
+    listed = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+    texts = listed[2:-2].translate(None, b"nul[").decode().split("],")
+    sizes = np.abs(values)
+    is_odd = (sizes > 0) & (sizes < np.inf) & ((sizes < 1e-4) | (sizes >= 1e15))
+    for row in np.flatnonzero(is_odd.any(axis=1)):
+        texts[row] = ",".join(map(_in_csv, plain(values[row])))
     return texts
 
 
@@ -69,17 +80,13 @@ def _unmistakable(cell: Any) -> Any:
     return f"{cell}0" if isinstance(cell, float) and _THREE_DECIMALS.fullmatch(str(cell)) else cell
 
 
-def is_ascii(table: Tabular) -> bool:
-    texts = (field.cells for field in table.fields if _may_hold_text(field.cells))
-    listed = (
-        set(cells.tolist()) if hasattr(cells, "tolist") else cells
-        for cells in (table.headers, *texts)
-    )
-    return all("".join(map(str, cells)).isascii() for cells in listed)
-
-
-def _may_hold_text(cells: Any) -> bool:
-    return not hasattr(cells, "dtype") or cells.dtype.kind not in "fiub"
+def save_csv(table: Tabular, stream: IO[bytes]) -> None:
+    """Excel reads a file as UTF-8 only if it starts with a mark, which other programs trip on."""
+    for encoding, errors in (("ascii", "strict"), ("utf-8-sig", "replace")):
+        stream.seek(0)
+        stream.truncate()
+        with suppress(UnicodeEncodeError):
+            return write_csv(table, codecs.getwriter(encoding)(stream, errors))
 
 
 def _inert(cell: Any) -> Any:

@@ -155,7 +155,7 @@ def _says_something(
     column: Column, harmless: Collection[str] = (), zero_too: bool = False
 ) -> Array:
     """The rows whose cell is not blank, nor zero, nor a word for nothing."""
-    if column.text is None and column.numbers is not None:
+    if column.stored is None and column.numbers is not None:
         return np.asarray(~np.isnan(column.numbers) & ((column.numbers != 0) | zero_too))
     if not harmless and len(column.cells) > 2000:
         return np.asarray(column.cells != "")

@@ -15,7 +15,7 @@ from rulespec.errors import TableError
 from rulespec.files.encodings import unicode_encoding
 from rulespec.tables.grid import ROWS_SEARCHED, Grid, Recogniser, header_score
 from rulespec.tables.plain_text import plain_columns
-from rulespec.tables.table import TEXT, Array
+from rulespec.tables.table import TEXT, Array, as_text
 
 _SEPARATORS = ",;\t|"
 # Lines are turned into arrays a block at a time, so that few Python strings exist at once.
@@ -110,7 +110,8 @@ def _lines(text: str) -> Iterator[str]:
 
 def _joined(blocks: list[list[Array]], index: int) -> Array:
     parts = [b[index] if index < len(b) else np.full(len(b[0]), "", dtype=TEXT) for b in blocks]
-    column = np.concatenate(parts)
+    is_ascii = all(part.dtype.kind == "S" for part in parts)
+    column = np.concatenate(parts if is_ascii else list(map(as_text, parts)))
     for block in blocks:
         if 0 < index < len(block):
             block[index] = block[0]

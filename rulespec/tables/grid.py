@@ -11,7 +11,7 @@ from rulespec.errors import TableError, listing
 from rulespec.language.units import is_plain_unit, is_unit
 from rulespec.messages import Cell, Kind, Message
 from rulespec.tables.headers import bare_unit, split_header
-from rulespec.tables.table import BLANKS, Array, Column, Table
+from rulespec.tables.table import BLANKS, Array, Column, Table, is_filled
 
 ROWS_SEARCHED = 40
 _ROWS_WITH_TOTALS = 500
@@ -44,7 +44,7 @@ def to_table(grid: Grid, is_known: Recogniser, header_row: int | None = None) ->
         raise TableError(f"{grid.name} has more than the limit of {ceilings.TABLE_COLUMNS} columns")
     filled = np.zeros(len(grid.text[0]) if grid.text else 0, dtype=bool)
     for index, text in enumerate(grid.text):
-        filled |= (text != "") | (~np.isnan(grid.numbers[index]) if grid.numbers else False)
+        filled |= is_filled(text) | (~np.isnan(grid.numbers[index]) if grid.numbers else False)
     rows = np.flatnonzero(filled)
     if not len(rows):
         raise TableError(f"{grid.name} is empty")
@@ -91,9 +91,14 @@ def _cells(grid: Grid, row: int) -> list[str]:
         [numbers[row] for numbers in grid.numbers] if grid.numbers else [np.nan] * len(grid.text)
     )
     return [
-        str(text[row]) if np.isnan(number) else f"{number:g}"
+        _text_at(text, row) if np.isnan(number) else f"{number:g}"
         for text, number in zip(grid.text, typed, strict=True)
     ]
+
+
+def _text_at(cells: Array, row: int) -> str:
+    cell = cells[row]
+    return cell.decode() if isinstance(cell, bytes) else str(cell)
 
 
 def _is_numeric(cell: str) -> bool:
@@ -121,7 +126,7 @@ def _summary_rows(grid: Grid, data: Array) -> Array:
     found: list[int] = []
     is_below_summary = False
     for row in data[:-_ROWS_WITH_TOTALS:-1].tolist():
-        label = next((text[row] for text in grid.text[:3] if text[row]), "")
+        label = next((_text_at(text, row) for text in grid.text[:3] if text[row]), "")
         # A row with other words, such as an id, is a load case that is named Total.
         words = (c for c in _cells(grid, row) if c.lower() not in BLANKS and not _is_numeric(c))
         is_summary = bool(_SUMMARY.fullmatch(label)) and all(map(_SUMMARY.fullmatch, words))
@@ -155,7 +160,7 @@ def _ragged_rows(
     widths, expected = grid.widths[data], int(grid.widths[top])
     spills = np.zeros(len(data), dtype=bool)
     for text in grid.text[expected:]:
-        spills |= text[data] != ""
+        spills |= is_filled(text[data])
 
     def about(row: int, kind: Kind, text: str) -> Message:
         return Message(kind, text, cell=Cell(grid.name, int(data[row]) + 1))

@@ -11,7 +11,7 @@ import numpy as np
 from rulespec.language.units import Unit, is_unit, parse_unit
 from rulespec.messages import Kind, Message
 from rulespec.tables.plain_text import plain_decimals
-from rulespec.tables.table import BLANKS, Array, Column, Table, distinct
+from rulespec.tables.table import BLANKS, Array, Column, Table, as_text, distinct
 
 _CELL = re.compile(r"([-+]?) ?([0-9.,](?:[0-9.,]|[ '’](?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -95,29 +95,33 @@ def _table_marks(samples: tuple[tuple[str, ...], ...]) -> set[str]:
     return set().union(*map(_marks, numeric))
 
 
+def _sample(cells: Array) -> list[str]:
+    return list(as_text(cells[:_SAMPLE]).tolist())
+
+
 def decimal_mark(table: Table, column: Column) -> str:
     """What the column's cells show, or else the other columns, or else the kind of file."""
-    if table.decimal or (own := column.all_text) is None:
+    if table.decimal or (own := column.all_stored) is None:
         return table.decimal or "."
-    if marks := _marks(own[:_SAMPLE].tolist()):
+    if marks := _marks(_sample(own)):
         return marks.pop() if len(marks) == 1 else ""
-    others = (c.all_text for c in table.columns if c is not table.id_column)
-    samples = (dict.fromkeys(text[:_SAMPLE].tolist()) for text in others if text is not None)
+    others = (c.all_stored for c in table.columns if c is not table.id_column)
+    samples = (dict.fromkeys(_sample(text)) for text in others if text is not None)
     marks = _table_marks(tuple(tuple(c for c in s if c.lower() not in BLANKS) for s in samples))
     if marks:
         return next(iter(marks)) if len(marks) == 1 else ""
-    return "" if table.has_semicolons or _has(own, ",") else "."
+    return "" if table.has_semicolons or _has(as_text(own), ",") else "."
 
 
 def read_numbers(table: Table, column: Column) -> Numbers:
-    if column.text is None:
+    if column.stored is None:
         assert column.numbers is not None
         return Numbers(column.numbers, {}, {})
     values, rest = _all_at_once(table, column)
     faults: dict[int, Message] = {}
     own_units: dict[Unit, Array] = {}
     if len(rest):
-        texts, index = distinct(column.text[rest])
+        texts, index = distinct(as_text(column.stored[rest]))
         decimal = decimal_mark(table, column)
         read: list[tuple[float, Unit | None, Message | None]] = []
         for text in texts:
@@ -139,12 +143,13 @@ def read_numbers(table: Table, column: Column) -> Numbers:
 
 def _all_at_once(table: Table, column: Column) -> tuple[Array, Array]:
     """The plainly written cells, converted in one pass, and the rows that need a closer look."""
-    text = column.text
-    assert text is not None
-    if len(text) >= _MANY and (found := plain_decimals(text)):
+    stored = column.stored
+    assert stored is not None
+    if len(stored) >= _MANY and (found := plain_decimals(stored)):
         mark = found[1]
         if not mark or decimal_mark(table, column) == mark:
             return found[0], np.zeros(0, dtype=int)
+    text = as_text(stored)
     values, filled = np.full(len(text), np.nan), text != ""
     has_points, has_commas = _has(text, "."), _has(text, ",")
     mark = "." if has_points else "," if has_commas else ""

@@ -16,7 +16,7 @@ _SPACES = np.array([chr(code).isspace() for code in range(128)] + [False] * 128)
 
 
 def plain_columns(lines: str, separator: str) -> list[Array] | None:
-    """Of lines with no quotes. None unless all are equally wide, and have short cells."""
+    """Of lines with no quotes, as bytes where ASCII. None unless equally wide, with short cells."""
     lines = lines.replace("\r\n", "\n") if "\r" in lines else lines
     if "\r" in lines or separator in " \n" or not separator.isascii():
         return None
@@ -28,9 +28,9 @@ def plain_columns(lines: str, separator: str) -> list[Array] | None:
     if width == 1 or is_last.sum() * width != len(ends) or not is_last[width - 1 :: width].all():
         return None
     starts = np.concatenate([[0], ends[:-1] + 1])
-    if (ends - starts).max() > _LONGEST_CELL:
+    if (sizes := ends - starts).max() > _LONGEST_CELL:
         return None
-    each = (own.reshape(-1, width).T.copy() for own in (starts, ends - starts))
+    each = (own.reshape(-1, width).T for own in (starts, sizes))
     return [_cells(codes, *column) for column in zip(*each, strict=True)]
 
 
@@ -43,7 +43,7 @@ def _cells(codes: Array, starts: Array, sizes: Array) -> Array:
     is_padded = _SPACES[letters[:, 0]] | (_SPACES[codes[starts + sizes - 1]] & (sizes > 0))
     if is_padded.any() or letters.max() > 127:
         return np.array([cell.decode().strip() for cell in cells.tolist()], dtype=TEXT)
-    return cells.astype(TEXT)
+    return cells
 
 
 def plain_decimals(text: Array) -> tuple[Array, str] | None:
@@ -51,7 +51,8 @@ def plain_decimals(text: Array) -> tuple[Array, str] | None:
 
     Up to 15 digits are exact as a whole number, so one division rounds as `float` does.
     """
-    longest = int(np.strings.str_len(text).max())
+    is_narrow = text.dtype.kind == "S" and text.itemsize <= _EXACT_DIGITS
+    longest = text.itemsize if is_narrow else int(np.strings.str_len(text).max())
     if not 0 < longest <= _EXACT_DIGITS:
         return None
     try:

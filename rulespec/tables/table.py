@@ -19,14 +19,26 @@ CASE_HEADERS = ("case", "loadcase", "combo", "combination", "loadcombination", "
 BLANKS = frozenset({"", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "nan", "null"})
 
 
+def as_text(cells: Array) -> Array:
+    return cells.astype(TEXT) if cells.dtype.kind == "S" else cells
+
+
+def is_filled(cells: Array) -> Array:
+    filled: Array = cells != (b"" if cells.dtype.kind == "S" else "")
+    return filled
+
+
 @frozen(eq=False, slots=False)
 class Column:
-    """`numbers` holds the cells that the source itself typed as numbers, and NaN elsewhere."""
+    """`numbers` holds the cells that the source itself typed as numbers, and NaN elsewhere.
+
+    A long file's cells are `stored` as ASCII bytes, and most are read as numbers and never as text.
+    """
 
     header: str
     name: str
     unit: str | None
-    text: Array | None = None
+    stored: Array | None = field(default=None, alias="text")
     numbers: Array | None = None
     # A mapping says that it is no input, whatever its name.
     is_tag: bool = False
@@ -37,9 +49,13 @@ class Column:
     # The text of all its rows, where these are only some: a cell reads alike in any selection.
     whole: Array | None = None
 
+    @cached_property
+    def text(self) -> Array | None:
+        return None if self.stored is None else as_text(self.stored)
+
     @property
-    def all_text(self) -> Array | None:
-        return self.text if self.whole is None else self.whole
+    def all_stored(self) -> Array | None:
+        return self.stored if self.whole is None else self.whole
 
     @cached_property
     def cells(self) -> Array:
@@ -53,11 +69,11 @@ class Column:
         return np.where(np.isnan(self.numbers), text, np.strings.rstrip(typed, ";"))
 
     def rows(self, rows: Array) -> "Column":
-        text, numbers = (None if part is None else part[rows] for part in (self.text, self.numbers))
+        text, numbers = (None if own is None else own[rows] for own in (self.stored, self.numbers))
         faults, source = _renumbered(self.faults, rows), self.source
         source = source and (source[0], source[1][rows])
         return evolve(
-            self, text=text, numbers=numbers, faults=faults, source=source, whole=self.all_text
+            self, text=text, numbers=numbers, faults=faults, source=source, whole=self.all_stored
         )
 
 
@@ -116,12 +132,12 @@ class Table:
 
     @cached_property
     def ids(self) -> Array:
-        numbers = self.ordinals.astype(TEXT)
         if self.id_column is None:
-            return numbers
+            return self.ordinals.astype(TEXT)
         cells = self.id_column.cells
         if not (blank := cells == "").any():
             return cells
+        numbers = self.ordinals.astype(TEXT)
         # A row's number must not pass for another row's id.
         if not set(numbers[blank].tolist()).isdisjoint(cells.tolist()):
             numbers = "row " + self.lines.astype(TEXT)

@@ -15,7 +15,7 @@ from rulespec.reports.spreadsheets import write_csv
 from rulespec.results.row_notes import in_words, row_notes
 from rulespec.tables import delimited, numbers
 from rulespec.tables.plain_text import plain_columns, plain_decimals
-from rulespec.tables.table import TEXT
+from rulespec.tables.table import TEXT, as_text
 from rulespec_solver import polygons, shapes
 from support import SLAB, STUDS, load, table, varied
 
@@ -31,7 +31,7 @@ def test_plain_lines_are_cut_as_csv_cuts_them(rows, ending, is_ended):
     text = ending.join(map(";".join, rows)) + ending * is_ended
     read = csv.reader(io.StringIO(text, newline=""), delimiter=";")
     expected = [[cell.strip() for cell in column] for column in zip(*read, strict=True)]
-    assert [column.tolist() for column in plain_columns(text, ";")] == expected
+    assert [as_text(column).tolist() for column in plain_columns(text, ";")] == expected
 
 
 @pytest.mark.parametrize(
@@ -48,10 +48,11 @@ def test_other_lines_are_left_to_csv(text):
         | st.text("1.-e ,_", max_size=3),
         min_size=1,
         max_size=3,
-    )
+    ),
+    st.sampled_from([TEXT, "S", "S20"]),
 )
-def test_plain_decimals_are_those_of_float(texts):
-    if found := plain_decimals(np.array(texts, dtype=TEXT)):
+def test_plain_decimals_are_those_of_float(texts, kind):
+    if found := plain_decimals(np.array(texts, dtype=kind)):
         expected = [float(text.replace(",", ".") or "nan") for text in texts]
         assert list(map(repr, found[0].tolist())) == list(map(repr, expected))
     else:
@@ -59,25 +60,25 @@ def test_plain_decimals_are_those_of_float(texts):
 
 
 @given(
-    st.lists(st.tuples(st.floats(), st.text('a ,"\nä', max_size=4).map("x{}".format)), min_size=1)
+    st.lists(
+        st.tuples(st.floats(), st.floats(), st.text('a ,"\nä', max_size=4).map("x{}".format)),
+        min_size=1,
+    )
 )
 def test_a_file_is_written_as_csv_writes_it(rows):
-    values, texts = zip(*rows, strict=True)
+    *values, texts = zip(*rows, strict=True)
     ours, theirs = io.StringIO(), io.StringIO()
-    write_csv(
-        Tabular("", [Field("a", np.array(values)), Field("b", np.array(texts, dtype=TEXT))]), ours
-    )
-    expected = [
-        ("a", "b"),
-        *((value if np.isfinite(value) else None, text) for value, text in rows),
-    ]
+    columns = map(Field, "abc", [*map(np.array, values), np.array(texts, dtype=TEXT)])
+    write_csv(Tabular("", list(columns)), ours)
+    expected = ["abc", *([*(v if np.isfinite(v) else None for v in own), t] for *own, t in rows)]
     csv.writer(theirs, lineterminator="\n").writerows(expected)
     assert ours.getvalue() == theirs.getvalue()
 
 
+@pytest.mark.parametrize("is_ragged", [False, True])
 @settings(max_examples=2)
 @given(st.integers(0, 2**32 - 1), st.sampled_from([",.", ";,"]))
-def test_a_long_file_gives_the_same_either_way(tmp_path_factory, seed, marks):
+def test_a_long_file_gives_the_same_either_way(tmp_path_factory, is_ragged, seed, marks):
     columns = table(**varied(seed, count=300))
     lines = [list(columns)] + [
         [
@@ -86,12 +87,9 @@ def test_a_long_file_gives_the_same_either_way(tmp_path_factory, seed, marks):
         ]
         for row in zip(*columns.values(), strict=True)
     ]
-    lines[40][4], lines[90][2], lines[200], lines[250] = (
-        "oops",
-        "-3",
-        lines[200][:-3],
-        [*lines[250], "1"],
-    )
+    lines[40][4], lines[90][2] = "oops", "-3"
+    if is_ragged:
+        lines[200], lines[250] = lines[200][:-3], [*lines[250], "1"]
     path = tmp_path_factory.mktemp("long") / "long.csv"
     path.write_text("\n".join(map(marks[0].join, lines)), encoding="utf-8")
     with pytest.MonkeyPatch.context() as patch:
