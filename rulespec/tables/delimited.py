@@ -58,15 +58,19 @@ def read_grid(text: str, name: str, is_known: Recogniser) -> tuple[Grid, str]:
             separator = max(present, key=lambda s: _best_header(head, s, is_known))
     blocks: list[list[Array]] = []
     widths: list[int] = []
-    # A quoted cell may run over several lines, so a text that has any must be read in one go.
-    is_plain = len(text) > _PIECE // 10 and '"' not in text
-    for piece in _pieces(text) if is_plain else [text]:
-        columns = plain_columns(piece, separator) if is_plain else None
+    start = 0
+    for piece in _pieces(text) if len(text) > _PIECE // 10 else ():
+        columns = plain_columns(piece, separator)
         if columns and len(columns) <= ceilings.TABLE_COLUMNS:
             blocks.append(columns)
             widths += [len(columns)] * len(columns[0])
+        elif '"' in piece:
+            # A quoted cell may run on into the next piece, so the rest is read in one go.
+            break
         else:
             blocks += _blocks(piece, separator, name, widths)
+        start += len(piece)
+    blocks += _blocks(text[start:], separator, name, widths)
     count = max(map(len, blocks), default=0)
     if count * len(widths) > ceilings.WORKBOOK_CELLS + 4 * len(text):
         raise TableError(f"{name} has a few very long lines among short ones: it is not a table")

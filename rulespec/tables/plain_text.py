@@ -3,32 +3,48 @@
 Each gives exactly what `csv` or `float` would, or else gives None and leaves the work to them.
 """
 
+import csv
+
 import numpy as np
 
 from rulespec.tables.table import TEXT, Array
 
-# Each column is laid out at the width of its longest cell.
+# A column is laid out at the width of its longest cell, up to this.
 _LONGEST_CELL = 64
 _IN_THE_CACHE, _EXACT_DIGITS = 32_000, 15
 _POWERS = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
-_NEWLINE = ord("\n")
+_NEWLINE, _QUOTE = ord("\n"), ord('"')
 _SPACES = np.array([chr(code).isspace() for code in range(128)] + [False] * 128)
 
 
 def plain_columns(lines: str, separator: str) -> list[Array] | None:
-    """Of lines with no quotes, as bytes where ASCII. None unless equally wide, with short cells."""
+    """As bytes where ASCII. None unless the lines are equally wide, and plainly quoted."""
     lines = lines.replace("\r\n", "\n") if "\r" in lines else lines
     if "\r" in lines or separator in " \n" or not separator.isascii():
         return None
     data = f"{lines.removesuffix(chr(_NEWLINE))}\n".encode("utf-8", "replace")
     codes = np.frombuffer(data + bytes(_LONGEST_CELL), np.uint8)
     ends = np.flatnonzero((codes == ord(separator)) | (codes == _NEWLINE))
+    quotes = np.flatnonzero(codes == _QUOTE) if '"' in lines else ends[:0]
+    if len(quotes):
+        is_quoted = np.searchsorted(quotes, ends) % 2 == 1
+        if (codes[ends[is_quoted]] == _NEWLINE).any():
+            return None
+        ends = ends[~is_quoted]
     is_last = codes[ends] == _NEWLINE
     width = int(is_last.argmax()) + 1
     if width == 1 or is_last.sum() * width != len(ends) or not is_last[width - 1 :: width].all():
         return None
     starts = np.concatenate([[0], ends[:-1] + 1])
-    if (sizes := ends - starts).max() > _LONGEST_CELL:
+    sizes = ends - starts
+    if len(quotes):
+        # Each pair must stand round a whole cell.
+        cell = np.searchsorted(ends, quotes[::2])
+        if (starts[cell] != quotes[::2]).any() or (ends[cell] != quotes[1::2] + 1).any():
+            return None
+        starts[cell] += 1
+        sizes[cell] -= 2
+    if sizes.max() > csv.field_size_limit():
         return None
     each = (own.reshape(-1, width).T for own in (starts, sizes))
     return [_cells(codes, *column) for column in zip(*each, strict=True)]
@@ -36,6 +52,9 @@ def plain_columns(lines: str, separator: str) -> list[Array] | None:
 
 def _cells(codes: Array, starts: Array, sizes: Array) -> Array:
     longest = max(int(sizes.max()), 1)
+    if longest > _LONGEST_CELL:
+        data, spans = codes.tobytes(), zip(starts.tolist(), (starts + sizes).tolist(), strict=True)
+        return np.array([data[start:end].decode().strip() for start, end in spans], dtype=TEXT)
     windows = np.ndarray(len(codes) - longest + 1, f"S{longest}", codes, strides=(1,))
     cells = windows[starts]
     letters = cells.view(np.uint8).reshape(-1, longest)

@@ -20,6 +20,7 @@ from rulespec_solver import polygons, shapes
 from support import SLAB, STUDS, load, table, varied
 
 cells = st.text(" \t\x1c\xa0aä1.-", max_size=4)
+cells |= st.text(" ;aä", max_size=4).map('"{}"'.format) | st.just("b" * 99)
 
 
 @given(
@@ -35,10 +36,38 @@ def test_plain_lines_are_cut_as_csv_cuts_them(rows, ending, is_ended):
 
 
 @pytest.mark.parametrize(
-    "text", ["a,b\nc\n", "a,b\n\nc,d\n", "a,b\rc,d\n", "a,b\nc\nd,e,f\n", "a," + "b" * 99]
+    "text",
+    [
+        "a,b\nc\n",
+        "a,b\n\nc,d\n",
+        "a,b\rc,d\n",
+        "a,b\nc\nd,e,f\n",
+        'a,"b\nc",d\n',
+        'a,"b""c"',
+        'a, "b"',
+        'a,b"',
+    ],
 )
 def test_other_lines_are_left_to_csv(text):
     assert plain_columns(text, ",") is None
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from([*'a;"\n ', '"a";', "a;a\n", '";";"a"\n']), max_size=12).map("".join)
+)
+def test_any_text_is_read_alike_in_pieces(text):
+    def outcome():
+        try:
+            grid, _ = delimited.read_grid(f"sep=;\n{text}", "t", lambda header: False)
+        except rulespec.TableError as error:
+            return str(error)
+        return [as_text(column).tolist() for column in grid.text], grid.widths.tolist()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(delimited, "_PIECE", 1)
+        in_pieces = outcome()
+    assert in_pieces == outcome()
 
 
 @settings(max_examples=150)
