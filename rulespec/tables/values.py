@@ -180,7 +180,7 @@ def _opaque(table: Table, column: Column, unit: Unit | None, reader: CellReader)
         fault = f"needs a unit of {wanted.noun.partition(' ')[2]}"
         fix = f"write the header as '{column.name} [{reader.unit}]'"
         raise TableError(f"{table.name}: column '{column.header}' {fault}; {fix}")
-    values, reasons = reader.read(np.where(blank, "", texts), unit.factor)
+    values, reasons = reader.read(np.where(blank, "", np.array(texts, object)), unit.factor)
     faulty = np.flatnonzero((reasons != "")[index])
     faults = {int(row): Message(Kind.BAD_CELL, reasons[index[row]]) for row in faulty}
     return Values(values[index], ~blank[index], faults=faults)

@@ -1,6 +1,7 @@
 """Polygons written as WKT: the outlines of columns, and openings with their shadows."""
 
 import re
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -14,24 +15,28 @@ _POLYGON = 3
 _CURVED = re.compile("CURVE|CIRCULAR|SURFACE")
 # In mm. An opening drawn against the column's face may overlap it by rounding.
 _TOUCHING = 1e-6
+# A code cuts several perimeters by the same openings. This keeps the last seen from each column.
+_SEEN: WeakKeyDictionary[Pieces, tuple[object, Array, tuple[Array, ...]]] = WeakKeyDictionary()
 
 
 def read(texts: Array, scale: float) -> tuple[Array, Array]:
     """A geometry for each text (None if blank or faulty), and what is wrong with it."""
-    strings = np.strings.strip(texts.astype(np.dtypes.StringDType()))
+    listed = [text.strip() for text in texts.tolist()]
+    strings = np.array(listed, dtype=np.dtypes.StringDType())
     blank = strings == ""
     # Counting brackets also bounds the nesting that the reader below will recurse into.
     brackets = np.strings.count(strings, "(")
     oversized = np.strings.count(strings, ",") + brackets > MOST_CORNERS
-    listed, curved = strings.tolist(), np.zeros(len(strings), dtype=bool)
-    if _CURVED.search("".join(listed).upper()):
+    curved, whole = np.zeros(len(strings), dtype=bool), "".join(listed)
+    if _CURVED.search(whole.upper()):
         curved = np.array([bool(_CURVED.search(text.upper())) for text in listed], dtype=bool)
     is_one = (
         (brackets == 2)
         & np.strings.startswith(strings, "POLYGON")
         & np.strings.endswith(strings, "))")
     )
-    is_one &= (np.strings.find(strings, ";") < 0) & (np.strings.find(strings, "EMPTY") < 0)
+    for sign in (sign for sign in (";", "EMPTY") if sign in whole):
+        is_one &= np.strings.find(strings, sign) < 0
     is_left_out = blank | oversized | curved
     for index in np.flatnonzero(is_left_out | ~is_one).tolist():
         parts_listed = "POLYGON EMPTY" if is_left_out[index] else listed[index].replace(";", ",")
@@ -195,9 +200,23 @@ def shadows(
     The third result marks rows where an opening passes through the column. With `widen`, an
     opening that is longer towards the column than across counts as sqrt(long * across) wide.
     """
-    rows = len(openings)
-    parts, row, clear, through = clearances(column, openings)
+    rows, key = len(openings), (openings.tobytes(), widen)
+    known = _SEEN.get(column)
+    if known is None or known[0] != key:
+        # The key is the geometries' addresses, which stay theirs while the copy holds them.
+        known = _SEEN[column] = key, openings.copy(), _tangents(column, openings, widen)
+    row, clear, through, begin, spread = known[2]
+    counts = clear <= np.broadcast_to(within, rows)[row] + _TOUCHING
+    place = np.arange(len(row)) - np.searchsorted(row, row)
+    first, width = np.zeros((2, place.max(initial=0) + 1, rows))
+    first[place, row] = begin % FULL_TURN
+    width[place, row] = spread * counts
+    return first, width, np.isin(np.arange(rows), row[through])
 
+
+def _tangents(column: Pieces, openings: Array, widen: bool) -> tuple[Array, ...]:
+    """The last three results of `clearances`, and each opening's first angle and its width."""
+    parts, row, clear, through = clearances(column, openings)
     points, part = shapely.get_coordinates(parts, return_index=True)
     heads = np.searchsorted(part, np.arange(len(parts)))
     # Any bearing will do to measure tangents from.
@@ -210,13 +229,7 @@ def shadows(
         across = across * np.sqrt(np.maximum((far - near) / (right - left), 1))[part]
     # Unwrapping follows an opening that bends round the column or straddles any axis.
     low, high = _range(np.unwrap(np.arctan2(across, along)), heads)
-
-    counts = clear <= np.broadcast_to(within, rows)[row] + _TOUCHING
-    place = np.arange(len(row)) - np.searchsorted(row, row)
-    first, width = np.zeros((2, place.max(initial=0) + 1, rows))
-    first[place, row] = (bearing + low) % FULL_TURN
-    width[place, row] = (high - low) * counts
-    return first, width, np.isin(np.arange(rows), row[through])
+    return row, clear, through, bearing + low, high - low
 
 
 def is_near(openings: Array, first: Array, last: Array, distance: Array) -> Array:
