@@ -130,10 +130,11 @@ class Prepared:
                 frame.value(root)
             cells = [graph.add("input", payload=name) for name in names]
             # A node with no value is left out too, so that its reasons are found again.
-            changing = depending_on(
-                graph, roots, [*cells, *(n for n in frame.values if frame.bad(n).any())]
-            )
-            self._known[names] = {
-                n: value for n, value in frame.values.items() if n not in changing
-            }
+            sources = {*cells, *(n for n in frame.values if frame.bad(n).any())}
+            known, reached = dict[int, Any](), depending_on(graph, roots, sources)
+            for number in sorted(frame.values.keys() - sources):
+                # A branch that is not taken cannot change the value.
+                if number not in reached or known.keys() >= {*frame.needed(graph.nodes[number])}:
+                    known[number] = frame.values[number]
+            self._known[names] = known
         return self._known[names]

@@ -81,7 +81,7 @@ class Frame:
             while waiting:
                 number = waiting[-1]
                 node = nodes[number]
-                needed = self._needed_by_if(node) if node.op == "if" else node.args
+                needed = self.needed(node) if node.op == "if" else node.args
                 for arg in needed[2:] if node.op == "where_greatest" else needed:
                     if arg not in values:
                         waiting.append(arg)
@@ -95,8 +95,8 @@ class Frame:
         """Whether some row finds the condition true, false, and undecidable."""
         if condition not in self._branches:
             value = self.values[condition]
-            if value.size == 1:
-                value = value.item()
+            if (is_scalar := isinstance(value, np.generic)) or value.size == 1:
+                value = float(value) if is_scalar else value.item()
                 found = (value == 1, value == 0, value != value)
             elif value.dtype == bool:
                 found = (value.any(), not value.all(), False)
@@ -105,11 +105,14 @@ class Frame:
             self._branches[condition] = found
         return self._branches[condition]
 
-    def _needed_by_if(self, node: Node) -> tuple[int, ...]:
-        if node.args[0] not in self.values:
-            return node.args[:1]
-        true, false, _ = self._taken(node.args[0])
-        return node.args[1 if true else 2 : 3 if false else 2]
+    def needed(self, node: Node) -> tuple[int, ...]:
+        """Of an `if`, the condition, and once that is known the branches that some row takes."""
+        if node.op != "if":
+            return node.args
+        if (condition := node.args[0]) not in self.values:
+            return (condition,)
+        true, false, _ = self._taken(condition)
+        return condition, *node.args[1 if true else 2 : 3 if false else 2]
 
     def _compute(self, number: int, node: Node) -> Any:
         op = node.op
