@@ -99,7 +99,7 @@ def _branches(code: Code, term: Term) -> Iterator[Branch]:
         yield from (branch(0, "applies"), branch(1, "does not apply"))
     elif expr.kind == "cases":
         notes = owner.cases if isinstance(owner, Rule) and expr is owner.expr else ()
-        guards = texts[:-1:2]
+        guards = list(map(_in_words, term.args[:-1:2]))
         for index, value in enumerate(case_values(term)):
             last = f"where not ({guards[0]})" if len(guards) == 1 else "the last case"
             words = f"where {guards[index]}" if index < len(guards) else last
@@ -116,6 +116,12 @@ def _branches(code: Code, term: Term) -> Iterator[Branch]:
         spans = [f"between {low} and {high}" for low, high in pairwise(points)]
         spans = [f"below {points[0]}", *spans, f"above {points[-1]}"]
         yield from (branch(i, f"{texts[0]} is {span}") for i, span in enumerate(spans))
+
+
+def _in_words(guard: Term) -> str:
+    """A bare name says little, so it gets its description."""
+    about = guard.step.definition.description.partition(";")[0] if guard.step else ""
+    return to_text(guard.expr) + (f" ({about})" if about else "")
 
 
 def _outcomes(term: Term, frame: Frame, rows: Array) -> Sequence[Array]:

@@ -41,10 +41,14 @@ CRITERION: KeyTable = {
     "swept": Key("flag", "Whether `sweep` varies it unless told which criteria to vary"),
     "outputs": Key("table", "The rules that a borrower receives, each with its unit"),
     "conventions": Key(
-        "texts", "Outputs on which a donor must agree unless the borrower reads them"
+        "texts",
+        "Outputs that state an assumption. A loan is refused if the codes differ on one "
+        "that the borrower's checks never read",
     ),
-    "scale": Key("text", "The output that the first is proportional to, by which loans convert it"),
-    "scale_at": Key("text", "The setting at which the scale is the first output's value: x=1 mm"),
+    "scale": Key(
+        "text", "The output that is the first one's value at one setting, to convert it by"
+    ),
+    "scale_at": Key("text", "That setting, such as x=1 mm"),
     "essential": Key("texts", "Outputs that a borrower's checks must all use"),
     "tested_by": Key("text", "What a test must meet to say anything about it"),
     "brings": Key("texts", "Criteria that come with it, where the donor has them"),

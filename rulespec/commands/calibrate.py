@@ -108,7 +108,13 @@ def calibrate(
             progress(done, len(folds))
     ratios = {"before": before.ratio, "in_sample": in_sample, "cross_validated": unseen}
     stated = {"basis": basis, "take": take, "set": set, **options, "threshold": threshold}
-    stated |= {"safe share": safe_share, "mean": mean, "series": series, "seed": seed}
+    stated |= {
+        "fit": split_names(fit),
+        "safe share": safe_share,
+        "mean": mean,
+        "series": series,
+        "seed": seed,
+    }
     driven = dict(drivers(calibrator, quick, best, rows, aim, seed))
     notes += [*driven.values(), *thin_support(calibrator, specimens.parts_of(read, computed))]
     fitted = dict(zip(parameters, best.tolist(), strict=True))

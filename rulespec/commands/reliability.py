@@ -93,6 +93,7 @@ def reliability(
         "tests": as_list(tests) if isinstance(tests, str | list | tuple) else None,
     }
     stated |= {"take": take, "set": set, "vary": vary, "space": space, **options, "by": columns}
+    stated |= {"samples": population.space and len(population.table), "fit": split_names(fit)}
     words = options_in_words(
         {**stated, "seed": seed, "tests where": tests_where, "draws": draws, "target": target}
     )

@@ -70,6 +70,7 @@ def sweep(
     specimens.require_rows(combinations.usable)
     labels = specimens.series_of(read, base, series)
     stated = {"basis": basis, "take": take, "set": set, **options, "threshold": threshold}
+    stated |= {"donor": donors, "criterion": split_names(criterion)}
     stated |= {"require": as_list(require), "rank by": rank_by, "series": series, "seed": seed}
     each_series = (labels[1] if labels else np.arange(len(read)))[combinations.usable]
     ranking = Ranking(combinations, threshold)

@@ -11,9 +11,18 @@ from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.tracing import Visits, parts_taken
 from rulespec.tables.table import Array
 
-# A definition, and the words for its case where only that is unconfirmed.
+# A definition, and what is unconfirmed about it in words.
 Doubt = tuple[Definition, str]
 _IN_WORDS, _MOST_NOTES = 3, 4
+
+
+def doubt_of(term: Term, case: str = "") -> Doubt:
+    """A condition's description must not read as a fact about the rows."""
+    definition = term.step.definition if term.step else term.owner
+    about = definition.description.partition(";")[0]
+    if about and term.type.kind == "truth" and not about.startswith("whether"):
+        about = f"whether {about}"
+    return definition, ", ".join(filter(None, (about, case)))
 
 
 def doubts_in(roots: Iterable[Term], frame: Frame, rows: Array) -> Iterator[tuple[Doubt, Array]]:
@@ -27,11 +36,11 @@ def doubts_in(roots: Iterable[Term], frame: Frame, rows: Array) -> Iterator[tupl
                 taken = dict(parts_taken(body, frame, taking))
                 for value, note in zip(case_values(body), definition.cases, strict=True):
                     if value in taken and (note.evidence or definition.evidence) == "unconfirmed":
-                        yield (definition, note.description * bool(note.evidence)), taken[value]
+                        yield doubt_of(term, note.description * bool(note.evidence)), taken[value]
             elif definition.role == "parameter":
-                yield (definition, ""), taking & ~frame.given(definition.name)
+                yield doubt_of(term), taking & ~frame.given(definition.name)
             else:
-                yield (definition, ""), taking
+                yield doubt_of(term), taking
 
 
 class Evidence:
@@ -62,7 +71,7 @@ class Evidence:
             named = listing(dict.fromkeys(ids[rows[:_IN_WORDS]].tolist()))
             if len(rows) > _IN_WORDS:
                 named = f"{counted(len(rows), 'row')}, such as {named}"
-            words = [_in_words(*doubt) for doubt in group[:_IN_WORDS]]
+            words = [f"{own.key} ({on})" if on else own.key for own, on in group[:_IN_WORDS]]
             others = dict.fromkeys(definition.key for definition, _ in group[_IN_WORDS:])
             words += [f"also {listing(others, most=12)}"] * bool(others)
             what = "unconfirmed rules" if group[1:] else "an unconfirmed rule"
@@ -70,8 +79,3 @@ class Evidence:
                 what = "one or more of these unconfirmed rules"
             where = "every row" if len(rows) == self._count else named
             yield f"{who} rests on {what} in {where}: {'; '.join(words)}"
-
-
-def _in_words(definition: Definition, case: str) -> str:
-    words = ", ".join(filter(None, (definition.description.partition(";")[0], case)))
-    return f"{definition.key} ({words})" if words else definition.key

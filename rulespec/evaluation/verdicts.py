@@ -13,7 +13,7 @@ from rulespec.errors import CodeError, listing
 from rulespec.evaluation import tracing
 from rulespec.evaluation.batches import Progress, run_batches
 from rulespec.evaluation.capacity import Failure, LoadSearch
-from rulespec.evaluation.evidence import Evidence, doubts_in
+from rulespec.evaluation.evidence import Evidence, doubt_of, doubts_in
 from rulespec.evaluation.frame import Frame
 from rulespec.evaluation.limits import faulty_cells, input_errors, is_binding, limit_message, passes
 from rulespec.evaluation.readings import Readings
@@ -224,7 +224,7 @@ class Verdicts:
     ) -> None:
         for step, applied in zip(steps, applies, strict=True):
             if step.definition.evidence == "unconfirmed":
-                self.evidence.add(frame, [((step.definition, ""), applied & sound)])
+                self.evidence.add(frame, [(doubt_of(step.body), applied & sound)])
         self.evidence.add(frame, doubts_in(self._bodies, frame, sound))
 
 

@@ -25,6 +25,8 @@ from rulespec.tables.matching import Names
 from rulespec.tables.sources import Reading
 from rulespec.tables.table import BLANKS, TEXT, Column, Table, distinct
 
+_WORKED_OUT = ("formula", "next", "step")
+
 
 def read_mapped(
     source: Any,
@@ -39,6 +41,10 @@ def read_mapped(
     table = opened_table(source, reading, variables, mapping.headers, id_headers_of(request))
     table = evolve(table, files=(*table.files, *filter(None, [place.source.file])))
 
+    for name, entry in mapping.columns.items():
+        if "values" in entry and not entry.keys().isdisjoint(_WORKED_OUT):
+            note = f"{os.fspath(path)}: values has no effect on {name}, as that is worked out"
+            table = evolve(table, notes=(*table.notes, note))
     if skipped := settings.get("skip_rows"):
         table = table.rows(np.flatnonzero(~np.isin(table.lines, skipped)))
         if not len(table):
@@ -53,7 +59,7 @@ def read_mapped(
     made += [
         _copied(table, name, entry, place / "columns" / name)
         for name, entry in mapping.columns.items()
-        if entry.keys().isdisjoint(("formula", "next", "step"))
+        if entry.keys().isdisjoint(_WORKED_OUT)
     ]
     own = _left_over(table, mapping, Names(variables))
     table = evolve(table, columns=(*made, *own), faults={**faults, **table.faults})

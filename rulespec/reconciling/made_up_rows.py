@@ -68,9 +68,13 @@ def telling_row(case: Case, trials: Sequence[Trial]) -> TellingRow | None:
     """The least change to one of their rows on which the most of them differ, if any was found."""
     plain = case.plain
     names = [n for n in plain.inputs.columns if plain.code.variables[n].type.is_number]
-    moves = [{name: factor} for factor in _FACTORS for name in names]
-    pairs = list(combinations(names, 2))[:_MOST_PAIRS]
-    moves += [{a: f, b: g} for f in _FACTORS[2:4] for g in _FACTORS[2:4] for a, b in pairs]
+    # One column may give several inputs, and they can only change it as a whole.
+    column_of = plain.inputs.columns
+    columns = list(dict.fromkeys(column_of[name] for name in names))
+    changes = [{column: factor} for factor in _FACTORS for column in columns]
+    pairs = list(combinations(columns, 2))[:_MOST_PAIRS]
+    changes += [{a: f, b: g} for f in _FACTORS[2:4] for g in _FACTORS[2:4] for a, b in pairs]
+    moves = [{n: own[column_of[n]] for n in names if column_of[n] in own} for own in changes]
     # A row that has been turned would have its inputs named wrongly.
     stated, is_own = plain.inputs.stated or plain.inputs, np.ones(len(case.table), dtype=bool)
     for name in names:

@@ -15,7 +15,8 @@ from rulespec.results.sheet_page import SheetPage
 def code_line(code: Code, basis: str) -> str:
     loans = [f"{name} from {d.id}" for part in code.ancestry for name, d in part.donors.items()]
     borrowed = f" It borrows {listing(loans)}." if loans else ""
-    return f"{code.title} ({code.id}), on the {basis} basis.{borrowed}"
+    name = code.id if code.title == code.id else f"{code.title} ({code.id})"
+    return f"{name}, on the {basis} basis.{borrowed}"
 
 
 def steps_table(sheets: Sequence[SheetPage]) -> Tabular:

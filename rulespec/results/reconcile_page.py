@@ -49,9 +49,9 @@ class ReconcilePage:
             "name": "ours",
             "column": "theirs",
             "precision": "compared to",
-            "differ": "differ",
+            "differ": "rows that differ",
         }
-        headers |= {"first_to_part": "first to part"} if columns[1:] else {}
+        headers |= {"first_to_part": "differ first here"} if columns[1:] else {}
         yield Tabular("", [Field(text, [c[key] for c in columns]) for key, text in headers.items()])
         for note in self._comparison.taken_on_trust:
             advice = "To audit that column too, name it with --theirs"
@@ -60,7 +60,7 @@ class ReconcilePage:
             first = next(column for column in columns if column["differ"])
             agreeing = listing(c["name"] for c in columns[: columns.index(first)])
             after = f", after agreeing on {agreeing}" if agreeing else ""
-            yield Paragraph(f"The two first part at {first['name']}{after}.")
+            yield Paragraph(f"The two calculations first differ at {first['name']}{after}.")
 
     def _findings_blocks(self) -> Iterator[Block]:
         comparison, findings, outcome = self._comparison, self._findings, self._findings.outcome
@@ -80,7 +80,9 @@ class ReconcilePage:
                 rows, leaning = counted(count_of_rows, "row"), leans_in_words(leans, comparison)
                 yield Paragraph(f"{change.rule}: matters in {rows}; {leaning}", "aside")
         if outcome.more:
-            yield Paragraph(f"Far less likely ones that also fit: {outcome.more}.", "aside")
+            yield Paragraph(
+                f"Not listed: {outcome.more} more that fit, but are far less likely.", "aside"
+            )
         if not findings.findings:
             advice = "If they worked from unrounded inputs, or iterate, give --tolerance"
             leaning = leans_in_words(findings.leans, comparison)
@@ -111,10 +113,10 @@ class ReconcilePage:
             for number, value in enumerate(telling.values[:, at].tolist(), 1)
         )
         columns = self._findings.case.plain.inputs.columns
-        units = {name: columns[name].unit or "" for name in telling.inputs}
+        cells = {(columns[n].name, columns[n].unit or ""): v for n, v in telling.inputs.items()}
         inputs = listing(
-            f"{name} = {significant(value / unit_factor(units[name]))} {units[name]}".strip()
-            for name, value in telling.inputs.items()
+            f"{name} = {significant(value / unit_factor(unit))} {unit}".strip()
+            for (name, unit), value in cells.items()
         )
         advice = f"To tell them apart, run their row {telling.like} again with {inputs}"
         return f"{advice}. {column.name} is {results}."
@@ -146,7 +148,12 @@ class ReconcilePage:
                 f"The rows say nothing of {len(missed)} of the {every} branches. "
                 "`rulespec template --cases` writes rows that do."
             )
-            yield branch_table("", shown)
+            # One column less, so that the table fits a terminal.
+            joined = ("; ".join(filter(None, (e["branch"], e["why"]))) for e in shown)
+            rows = [
+                e | {"branch": words, "why": ""} for e, words in zip(shown, joined, strict=True)
+            ]
+            yield branch_table("", rows)
             if hidden := len(missed) - len(shown):
                 text = (
                     f"{hidden} more lie behind these, or need other settings; a report lists all."

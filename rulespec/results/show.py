@@ -145,7 +145,7 @@ class ShowResult(Result):
             *self._examples(),
             *self._index(full),
         ]
-        return Page(f"{code.id}: {code.title}", blocks)
+        return Page(": ".join(dict.fromkeys([code.id, code.title])), blocks)
 
     def _readings(self) -> Iterator[Block]:
         if self._rivals:

@@ -197,11 +197,10 @@ class SweepResult(Result):
         if self._ranked == 1:
             return
         close = int(self._rivals[self._order[1 : self._ranked]].sum())
-        yield Paragraph(
-            f"On resampled series, {close} of the {self._ranked - 1} other ranked groups "
-            "cannot be told from the first by their CoV.",
-            "aside",
-        )
+        which = f"{close} of the {self._ranked - 1} other ranked groups cannot"
+        if self._ranked == 2:
+            which = f"the second group {'cannot' if close else 'can'}"
+        yield Paragraph(f"On resampled series, {which} be told from the first by CoV.", "aside")
 
     def _page(self, full: bool) -> Page:
         found = self._ranking.statistics

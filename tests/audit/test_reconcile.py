@@ -146,12 +146,27 @@ def test_a_typo_is_left_unexplained_and_one_row_proves_nothing(bar, tmp_path):
         lone.save(tmp_path / "theirs.toml")
 
 
+def test_a_telling_row_changes_their_column_and_not_one_of_its_inputs():
+    d, fc = np.array([[160, 150, 250, 280, 200, 220], [30, 40, 45, 50, 45, 30]])
+
+    def without_v_min(rho, rows=slice(None)):
+        return (0.12 * np.minimum(1 + np.sqrt(200 / d), 2) * np.cbrt(rho * fc))[rows]
+
+    rho = np.array([1.2, 0.25, 0.2, 0.3, 0.22, 1.0])
+    sheet = {"d [mm]": d, "fc [MPa]": fc, "rho [%]": rho, "vRd [MPa]": without_v_min(rho).round(3)}
+    result = rulespec.reconcile(sheet, load("ec2-2004"), {"v_Rdc": "vRd"})
+    telling = result.to_dict()["telling_row"]
+    expected = without_v_min(100 * telling["inputs"]["rho_x"], int(telling["like"]) - 1)
+    assert telling["results"][0]["v_Rdc"] == approx(expected)
+    assert "again with rho = " in " ".join(str(result).split())
+
+
 def test_the_first_step_at_which_they_part(write):
     k = np.minimum(0.6 + 9.5 / BX, 1)
     table = BARS | {"k": printed(OF_BAR), "k2": printed(k), "R [kN]": printed(k * STRENGTH)}
     table |= {"u": printed(100 / k / STRENGTH)}
     late = rulespec.reconcile(table, write(BAR), {"utilisation": "u", "R": "R", "k": "k"})
-    assert "first part at R, after agreeing on k" in str(late)
+    assert "first differ at R, after agreeing on k" in str(late)
     early = rulespec.reconcile(table, write(BAR), {"utilisation": "u", "R": "R", "k": "k2"})
     assert {row["first_to_part"] for row in early.to_dict()["rows"]} == {"k", None}
     assert [change["value"] for change in early.explanations[0]["changes"]] == [9.5]

@@ -15,6 +15,7 @@ import by_hand
 
 RULESPEC = [sys.executable, "-m", "rulespec"]
 STUDY = [*RULESPEC, "study", "plastic94", "--code", "C5"]
+STUDS = ("reinforcement", "Asw", "fyw", "st", "n_rails", "n_rings", "s0", "sr")
 DONORS = ["--donor", "mc90", "--donor", "ec2-2004", "--donor", "nbr6118-2014"]
 SWEEP = [*RULESPEC, "sweep", "plastic94", "--code", "C2", *DONORS]
 
@@ -84,14 +85,18 @@ def million():
         )
 
 
-def openings():
+def openings(has_studs=False):
     with tempfile.TemporaryDirectory() as folder:
         holed, plain = (
-            _checking(_long_table(Path(folder) / f"{n}.csv", 100_000, n)) for n in (True, False)
+            _checking(_long_table(Path(folder) / f"{n}.csv", 100_000, n, has_studs))
+            for n in (True, False)
         )
-        return race(
-            "100 000 rows with an opening each, CSV to CSV", holed, "the same without", plain, 3, 5
-        )
+        work = "100 000 rows with an opening each" + ", half with studs" * has_studs
+        return race(f"{work}, CSV to CSV", holed, "the same without", plain, 3, 5)
+
+
+def openings_and_studs():
+    return openings(has_studs=True)
 
 
 def _checking(source):
@@ -119,7 +124,7 @@ def _openings(rows):
     )
 
 
-def _long_table(source, count, has_openings=False):
+def _long_table(source, count, has_openings=False, has_studs=True):
     """Write the table a block at a time, since a child starts with its parent's peak memory."""
     expected = []
     with source.open("w", newline="") as file:
@@ -130,6 +135,7 @@ def _long_table(source, count, has_openings=False):
                 name: v.round(5 if name == "rho" else 1) if v.dtype.kind == "f" else v
                 for name, v in rows.items()
             }
+            rows = {name: v for name, v in rows.items() if has_studs or name not in STUDS}
             rows |= {"openings [mm]": _openings(rows)} if has_openings else {}
             writer.writerows([["id", *by_hand.with_headers(rows)]] * (block == 0))
             cells = zip(*(values.tolist() for values in rows.values()), strict=True)
@@ -137,8 +143,8 @@ def _long_table(source, count, has_openings=False):
                 [f"c{block}-{n}", *(c if c == c else "" for c in row)]
                 for n, row in enumerate(cells)
             )
-            expected.append(by_hand.c5_ratios(rows))
-    if not has_openings:
+            expected += [by_hand.c5_ratios(rows)] if has_studs else []
+    if has_studs and not has_openings:
         # The reader and the writer are held to a calculation by hand, which is of C5.
         target = source.with_name("out.csv")
         run([*RULESPEC, "check", source, "--code", "C5", "--basis", "test", "--output", target])
@@ -148,4 +154,7 @@ def _long_table(source, count, has_openings=False):
     return source
 
 
-BENCHMARKS = {work.__name__: work for work in (sweep, start, compare, diff, million, openings)}
+BENCHMARKS = {
+    work.__name__: work
+    for work in (sweep, start, compare, diff, million, openings, openings_and_studs)
+}

@@ -200,3 +200,18 @@ def test_corners_may_be_parted_by_semicolons():
         "POLYGON EMPTY; POLYGON ((3 0, 5 0, 5 2, 3 2, 3 0))",
     ]
     assert polygons.area(polygons.read(np.array(texts), 1)[0]).tolist() == [4, 4]
+
+
+def test_only_a_file_that_needs_it_starts_with_a_mark(tmp_path):
+    for last, mark in (("B", b""), ("Ü", b"\xef\xbb\xbf")):
+        result = rulespec.check(table(**SLAB, id=["A"] * 5000 + [last]), load("ec2-2004"))
+        result.save(tmp_path / "out.csv")
+        assert (tmp_path / "out.csv").read_bytes() == mark + result.to_text("csv").encode()
+
+
+def test_one_column_sees_each_set_of_openings_afresh():
+    column, far = shapes.rectangle(np.array([200.0]), np.array([200.0])), np.array([np.inf])
+    for half in (100, 300):
+        hole = np.array([shapely.box(500, -half, 600, half)])
+        assert polygons.shadows(column, hole, far)[1] == pytest.approx(2 * np.arctan(half / 500))
+        assert polygons.shadows(column, hole, np.array([399.0]))[1] == 0

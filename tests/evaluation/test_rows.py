@@ -114,3 +114,13 @@ def test_a_faulty_cell_is_told_even_if_only_a_limit_or_a_shown_value_reads_it(wr
     shown = one("ec2-2004", show="dg", dg=1600)
     assert shown["status"] == "ok"
     assert "outside the range" in shown["messages"][0]
+
+
+def test_an_unconfirmed_condition_is_not_told_as_a_fact():
+    notes = " ".join(rulespec.check("plastic94", "mc90", basis="test").notes)
+    assert "moves_moment (whether an opening cuts" in notes
+
+
+def test_corners_beside_a_formula_are_not_dropped_in_silence():
+    result = rulespec.perimeter(table(**SLAB), formula="offset(connection, d)", corners="square")
+    assert any("--corners has no effect" in note for note in result.notes)

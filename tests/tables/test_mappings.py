@@ -82,3 +82,9 @@ def test_a_flag_in_a_filter_leaves_the_other_conditions_as_they_are(condition, k
     rows = {"id": list("abcd"), "ok": flags, "p": [1, 2, 3, 4], "q": [10, 0, 10, 0]}
     for flag in ("ok", "ok == true", 'ok != "false"'):
         assert "".join(rulespec.read_table(rows, where=f"{flag} and {condition}").ids) == kept
+
+
+def test_codes_beside_a_formula_are_not_dropped_in_silence(write):
+    mapping = write('[columns]\nh = { formula = "2 * d", values = { 400 = 1 } }', header=False)
+    read = rulespec.read_table(table(d=[200]), map=mapping)
+    assert any("values has no effect on h" in note for note in read.notes)

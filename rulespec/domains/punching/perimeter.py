@@ -42,6 +42,7 @@ def perimeter(
     )
     loaded = request.code
     whole = perimeter_formula(loaded, offset, corners, formula)
+    is_unheeded = bool(formula) and corners != "round"
     formula = formula or f"less_openings({whole}, 1e30 mm)"
     if reduce is not None:
         require_type(loaded, reduce, "--reduce", LENGTH)
@@ -54,4 +55,8 @@ def perimeter(
     (measured,) = for_each(
         requests, read, lambda r: Measurement(loaded, r.inputs(read, roots), terms, angle), options
     )
-    return PerimeterResult(measured, diagram, units)
+    result = PerimeterResult(measured, diagram, units)
+    if is_unheeded:
+        note = '--corners has no effect on a --formula: write offset(..., "square") in it'
+        result.notes = [*result.notes, note]
+    return result
