@@ -41,18 +41,25 @@ def parts_taken(
         for guard, value in zip(term.args[::2], term.args[1::2], strict=False):
             yield guard, rows
             true, false = outcomes(guard)
-            yield value, rows & true
-            rows = rows & false
+            yield value, _among(rows, true)
+            rows = _among(rows, false)
             if not rows.any():
                 return
         if len(term.args) % 2:
             yield term.args[-1], rows
     elif term.expr.kind == "binary" and term.expr.text in ("and", "or"):
         yield term.args[0], rows
-        yield term.args[1], rows & outcomes(term.args[0])[term.expr.text == "or"]
+        yield term.args[1], _among(rows, outcomes(term.args[0])[term.expr.text == "or"])
     else:
         for arg in term.args:
             yield arg, rows
+
+
+def _among(rows: Array, holds: Array) -> Array:
+    """Most conditions are the same in every row, and NumPy's & is slow with a single value."""
+    if holds.ndim:
+        return np.asarray(rows & holds)
+    return rows if holds else np.zeros(rows.shape, dtype=bool)
 
 
 def terms_taken(roots: Iterable[Term], frame: Frame) -> Iterator[tuple[Term, Array]]:
@@ -137,6 +144,8 @@ class Visits:
         while self._waiting:
             term, rows = self._waiting.pop()
             seen = self._seen.get(term)
+            if rows is seen:
+                continue
             new = rows if seen is None else rows & ~seen
             if new.any():
                 self._seen[term] = rows if seen is None else seen | rows

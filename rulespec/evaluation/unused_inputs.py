@@ -1,6 +1,8 @@
 """Find the rows that give an action, or another input that matters, which no check then uses."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -72,11 +74,9 @@ def _taken(condition: Any, if_true: Any, if_false: Any) -> Any:
         return if_true if condition == 1 else if_false
     if condition.ndim == 2 or (type(if_true) is type(if_false) is int and if_true == if_false):
         return if_true | if_false
-    return np.where(condition == 1, if_true, if_false)
+    return np.where(condition if condition.dtype == bool else condition == 1, if_true, if_false)
 
 
 def _union(parts: Sequence[Any]) -> Any:
-    total = 0
-    for part in parts:
-        total = total | part
-    return total
+    some = [part for part in parts if type(part) is not int or part]
+    return reduce(or_, some) if some else 0
