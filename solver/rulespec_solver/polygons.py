@@ -1,6 +1,7 @@
 """Polygons written as WKT: the outlines of columns, and openings with their shadows."""
 
 import re
+import unicodedata
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -51,7 +52,9 @@ def read(texts: Array, scale: float) -> tuple[Array, Array]:
     faults[row[crossing]] = "crosses itself or has no area: list its corners in order"
     unreadable = "is not a closed WKT polygon, such as POLYGON ((0 0, 9 0, 9 9, 0 0))"
     faults[row[shapely.get_type_id(parts) != _POLYGON]] = unreadable
-    faults[shapely.is_missing(found)] = unreadable
+    for index in np.flatnonzero(shapely.is_missing(found)).tolist():
+        foreign = _foreign_character(listed[index])
+        faults[index] = f"has {foreign}" if foreign else unreadable
     faults[curved] = "has curves: draw it as a POLYGON, with a corner every few degrees"
     faults[oversized] = f"has more than {MOST_CORNERS} corners: simplify it"
     return np.where(blank | (faults != ""), np.array(None), found), faults
@@ -75,9 +78,20 @@ def read_points(texts: Array, scale: float) -> tuple[Array, Array]:
             points = shapely.get_coordinates(parts) * scale
             if len(parts) and not shapely.get_type_id(parts).any() and np.isfinite(points).all():
                 found[row] = shapely.multipoints(points)
+            elif foreign := _foreign_character(text):
+                faults[row] = f"have {foreign}"
             else:
                 faults[row] = "are not WKT, such as MULTIPOINT ((900 0), (-900 0))"
     return found, faults
+
+
+def _foreign_character(text: str) -> str:
+    """Pasted text can look right. A no-break space may group thousands, so it is not guessed at."""
+    for character in text:
+        if not character.isascii() and not character.isalpha():
+            name = unicodedata.name(character, "unnamed").lower()
+            return f"a character that WKT lacks ({name}): use plain spaces, digits and hyphens"
+    return ""
 
 
 def count(geometries: Array) -> Array:

@@ -104,6 +104,7 @@ SQUARE = "POLYGON ((-1500 -1500, 1500 -1500, 1500 1500, -1500 1500, -1500 -1500)
         ({"load_points [mm]": "MULTIPOINT ((900 0), (-900 0))", "Mx": 10}, "in one line"),
         ({"load_points [mm]": "MULTIPOINT ((1900 0), (-900 0), (0 900))"}, "off the slab"),
         ({"load_points [mm]": "900 0, -900 0"}, "not WKT"),
+        ({"load_points [mm]": "MULTIPOINT ((900 0), (\u2212900 0))"}, "minus sign"),
         ({"load_points [mm]": "MULTIPOINT ((900 0), (-900 0))", "My": 50}, "made unequal"),
         ({"slab_outline [mm]": SQUARE, "position": "edge"}, "lies on a free edge"),
         (

@@ -62,6 +62,18 @@ def test_a_curved_opening_spoils_only_its_own_row():
     assert plain["utilisation"] == one("ec2-2004")["utilisation"]
 
 
+@pytest.mark.parametrize(
+    ("plain", "typeset", "name"), [(" ", "\u00a0", "no-break space"), ("-", "\u2212", "minus sign")]
+)
+def test_a_pasted_opening_that_looks_right_names_the_character_at_fault(plain, typeset, name):
+    typed = "POLYGON ((400 -99, 700 -99, 700 200, 400 200, 400 -99))"
+    rows = table(**SLAB, openings=[typed.replace(plain, typeset), typed])
+    pasted, sound = rulespec.check(rows, load("ec2-2004")).rows
+    assert f"a character that WKT lacks ({name})" in pasted["messages"][0]
+    assert pasted["utilisation"] is None
+    assert sound["utilisation"] > one("ec2-2004")["utilisation"]
+
+
 @pytest.mark.parametrize("symbol", ["C^{*}'", "C'^2", "f_{c}^{*}", "x''", r"\bar x^2_y'", "a_b'_c"])
 def test_any_symbol_can_be_shown(write, symbol):
     text = f"[rules.a]\nformula = '2'\nsymbol = '''{symbol} '''\n[rules.b]\nformula = 'a^2'"
