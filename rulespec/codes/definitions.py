@@ -147,7 +147,7 @@ class Variable(Definition):
         *("expr", "description", "options", "range", "by_basis", "aliases", "shared_headers"),
         *("lookalikes", "synonyms", "kind", "action", "strengthens", "zero_is_blank", "example"),
         *("matters", "reading", "sources", "reported", "forms", "advice"),
-        *("us_example", "group", "rare"),
+        *("us_example", "blank_in_template", "group", "rare"),
     )
 
     written: Written | None = None
@@ -170,6 +170,7 @@ class Variable(Definition):
     zero_is_blank: bool = False
     example: str | float | None = None
     us_example: str = ""
+    blank_in_template: bool = False
     group: str = ""
     rare: tuple[str, ...] = ()
     yields: bool = False

@@ -101,6 +101,9 @@ SECTIONS: dict[str, KeyTable] = {
         "zero_is_blank": Key("flag", "Whether 0 means that there is none"),
         "example": Key("formula", "A typical value in its unit, for templates and made-up rows"),
         "us_example": Key("text", "A round value for inch-pound templates, with its unit"),
+        "blank_in_template": Key(
+            "flag", "Whether a template leaves it empty, lest a forgotten example pass a row"
+        ),
         "group": Key(
             "text", "A name for rare inputs that made-up rows give all together, or not at all"
         ),

@@ -30,6 +30,8 @@ class TemplateResult(Result):
         return variable.name + (f" [{unit}]" if (unit := self._unit(variable)) else "")
 
     def _example(self, variable: Variable) -> Any:
+        if variable.blank_in_template:
+            return None
         if not isinstance(variable.example, int | float) or variable.options:
             return variable.example
         if variable.expr is not None and not variable.action:
@@ -59,17 +61,14 @@ class TemplateResult(Result):
             return "optional" if variable.name in self._optional or variable.group else ""
 
         choices = {self._header(variable): variable.options for variable in self._columns}
-        guide = [
-            Field("column", list(map(self._header, self._inputs))),
-            Field(
-                "meaning",
-                [
-                    v.description + (f": {', '.join(v.options)}" if v.options else "")
-                    for v in self._inputs
-                ],
-            ),
-            Field("if blank", list(map(if_blank, self._inputs))),
+        entries = [
+            ("id", "a name of your own: type over the example row", "the row's number"),
+            ("case", "the load case: add this column where rows share an id", "optional"),
         ]
+        for v in self._inputs:
+            meaning = v.description + (f": {', '.join(v.options)}" if v.options else "")
+            entries.append((self._header(v), meaning, if_blank(v)))
+        guide = list(map(Field, ("column", "meaning", "if blank"), zip(*entries, strict=True)))
         return [
             Tabular(
                 f"{self._code.subject.capitalize()}s",
