@@ -50,6 +50,9 @@ class Hunt:
         self.code, self.variables, self.terms, self.unit = codes[0], variables, terms, unit
         self.limits, self.certain = limits, certain
         self.switches = switches_in(self.code, local)
+        rare = {word for v in variables.values() for word in v.rare}
+        rare |= {name for name, v in variables.items() if v.cells or (v.group and v.options)}
+        self.names_rare_cases = any(term.expr.text in rare for term in local)
         self.nodes = [term.node for term in terms]
         shared = [basis for basis in codes[0].bases if basis in codes[1].bases]
         self.bases = shared if "basis" in self.code.graph.inputs_below(self.nodes) else shared[:1]
@@ -65,7 +68,8 @@ class Hunt:
             if parameters and all(v.role == "input" for v in space.variables.values()):
                 return
             is_scanned = with_lines or len(space.variables) <= _FEW_INPUTS
-            if not is_scanned and self.bases and (found := self._among_plain(space)):
+            is_plain = not is_scanned and not self.names_rare_cases
+            if is_plain and self.bases and (found := self._among_plain(space)):
                 yield found
             usual, extreme = space.draw(_SAMPLES), space.draw(_SAMPLES // 2, spread=100, seed=1)
             for basis in self.bases:
@@ -87,7 +91,7 @@ class Hunt:
                         yield found
 
     def _among_plain(self, space: Space) -> Difference | None:
-        """If these have a witness, and no one choice decides, the slower rest can add nothing."""
+        """If these have a witness, and no one choice decides, the slower rest is spared."""
         plain, basis = space.draw(_SAMPLES, is_plain=True), self.bases[0]
         # What was drawn has met the limits on the design basis, unless no sample could.
         if basis != "design" or not space.allows(picked(plain, slice(1)), basis).all():

@@ -106,7 +106,8 @@ class DiffResult(Result):
             low, high = (
                 f"{'+' if end > 0 else ''}{significant(100 * end, 3)}%" for end in difference.size
             )
-            span = low if low == high else f"{low} to {high} over the inputs tried"
+            span = low if low == high else f"{low} to {high}"
+            span += " over the inputs tried" * bool(difference.witness)
             yield f"size: {self._ids[1]} against {self._ids[0]}, {span}"
         if inherits:
             yield f"these figures include the differences in {listing(inherits)}"

@@ -128,3 +128,12 @@ def test_a_comparison_that_runs_out_of_time_is_undecided(variant, monkeypatch):
     found = variant("min(2, 1 + (0.2 m / d)^0.5)", time_limit=3)["xi"]
     assert found["verdict"] == "undecided"
     assert "time limit" in found["reason"]
+
+
+def test_the_size_covers_a_rare_option_that_a_formula_names(write):
+    inputs = "".join(f"[inputs.{name}]\nrange = [1, 9]\n" for name in "abcefghij")
+    head = f'domain = "general"\n{inputs}[inputs.kind]\noptions = ["p", "q", "r"]\nrare = ["r"]\n'
+    rule = "[rules.z]\nformula = '(a + b + c + e + f + g + h + i + j) * ({})'"
+    first = write(head + rule.format("1"), "first.toml")
+    second = write(head + rule.format('3 if kind == "r" else 1.01 if a > 2 else 1'), "second.toml")
+    assert verdicts(first, second)["z"]["size"] == approx([0.01, 2])
