@@ -55,7 +55,7 @@ class SweepResult(Result):
         lost = specimens.left_out(found.table, found.computed, "some combination")
         twice = specimens.repeats(found.table, found.computed)
         self.notes, self.exit_status = (
-            [*lost, *twice, *found.table.notes, *found.notes],
+            [*lost, *twice, *found.table.notes, *found.notes, *self._left_untried()],
             2 if lost else 0,
         )
 
@@ -126,7 +126,7 @@ class SweepResult(Result):
         if self._pick == 1 and not self._ranked:
             raise RulespecError("no combination meets --require, so there is no best one to write")
         members = np.flatnonzero(self._ranking.group_of == self._order[self._pick - 1])
-        loans = [np.not_equal(ids, self._own(name)) for name, ids in self._takes(members).items()]
+        loans = [~np.isin(ids, self._own(name)) for name, ids in self._takes(members).items()]
         chosen = self._found.choices(members[np.sum(loans, axis=0).argmin()])
         donors = {
             name: offered[int(at)]
@@ -141,14 +141,26 @@ class SweepResult(Result):
         self._add_note(settings.advice)
         return hybrid_file(f"sweep-{self._pick}", title, self._base, donors, folder, settings)
 
-    def _own(self, criterion: str) -> str:
-        """Where the swept code itself has the criterion from."""
+    def _own(self, criterion: str) -> list[str]:
+        """Donors that change nothing: where the swept code has the criterion from, and itself."""
         lenders = (c.donors[criterion] for c in self._base.ancestry if criterion in c.donors)
-        return next(lenders, self._base).id
+        return [next(lenders, self._base).id, self._base.id]
+
+    def _left_untried(self) -> Iterator[str]:
+        untried = [
+            name
+            for name, donors in self._found.options.items()
+            if {donor.id for donor in donors}.isdisjoint(self._own(name))
+        ]
+        if untried:
+            yield (
+                f"no combination keeps {self._base.id}'s own {listing(untried)}: "
+                f"to try those as well, add {self._base.id} as a --donor"
+            )
 
     def _in_words(self, take: Mapping[str, list[str]]) -> str:
         """The loans that a group needs: where the code's own choice will do, none."""
-        needed = {name: ids for name, ids in take.items() if self._own(name) not in ids}
+        needed = {name: ids for name, ids in take.items() if {*ids}.isdisjoint(self._own(name))}
         loans = (f"{name} from {listing(dict.fromkeys(ids), 'or')}" for name, ids in needed.items())
         return "; ".join(loans) or "nothing new"
 

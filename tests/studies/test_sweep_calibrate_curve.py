@@ -191,3 +191,17 @@ def test_a_group_names_the_loans_that_it_needs_and_its_file_has_no_others():
     )
     assert "nothing new" in either.to_text()
     assert "mc90" not in either.to_text("toml")
+
+
+def test_a_sweep_says_when_it_never_tries_the_codes_own_rule():
+    def notes(*donors):
+        return " ".join(rulespec.sweep("plastic94", "C2", donors, criterion="xi").notes)
+
+    assert "no combination keeps C2's own xi" in notes("mc90", "nbr6118-2014")
+    assert "no combination keeps" not in notes("mc90", "ec2-2004") + notes("mc90")
+
+
+def test_a_code_set_against_a_lone_donor_takes_nothing_from_itself():
+    shown = rulespec.sweep("plastic94", "C2", "mc90", criterion="xi").to_text("table")
+    assert "nothing new" in shown
+    assert "from C2" not in shown
