@@ -118,6 +118,7 @@ def test_pdf_and_word_hold_the_whole_report_and_keep_text_as_text(report, tmp_pa
         squeezed = "".join(text.split())
         assert squeezed.count("".join(HOSTILE.split())) >= 2
         assert squeezed.count("Verdict:") == 2
+    assert re.search("[0-9a-f]{64}", typeset)
     body = zipfile.ZipFile(tmp_path / "r.docx").read("word/document.xml").decode()
     steps = [b for b in report._page(full=True).blocks if isinstance(b, Working) and b.math]
     assert body.count("<m:oMath>") == sum(len(step.math.latex) for step in steps)

@@ -53,8 +53,11 @@
   pad(left: 1.2em, fitted(box(math.equation(block: true, rows.join(linebreak())))))
 }
 
-// A long word, such as a hash or a path, may break anywhere.
-#let breakable(cell) = cell.replace(regex("\\S{25,}"), found => found.text.clusters().join("\u{200b}"))
+// A long word, such as a hash or a path, may break anywhere. Boxes add no character to a copy of it.
+#let breakable(cell) = if cell.contains(regex("\\S{25,}")) {
+  show regex("\\S{25,}"): found => found.text.clusters().map(box).join()
+  cell
+} else { cell }
 
 #heading(level: 1, page-data.title)
 #for it in page-data.blocks {
