@@ -82,8 +82,8 @@ def calibrate(
     notes += before.notes
     found = specimens.series_of(read, loaded, series)
     if found is None:
-        notes.append(f"there is no series column, so {specimens.RUNS} runs of rows serve instead")
         found = _runs(read)
+        notes.append(f"there is no series column, so {len(found[0])} runs of rows serve instead")
     names, index = found
     folds = np.unique(index[rows])
     if len(folds) < 2 or len(rows) - np.bincount(index[rows]).max() < 2:

@@ -26,7 +26,7 @@ def starting_mapping(
         found, unit = names.of_column(column)
         if found and unit is None and (found[0].type.dimension != NUMBER or found[0].unit == "%"):
             units.append(f'{_quoted(column.header)} = "?"  # such as {found[0].unit}')
-        elif not found and column is not table.id_column:
+        elif not found and column not in (table.id_column, table.case_column):
             strangers.append(column.header)
     is_bundled = table.name in datasets()
     if is_bundled or not (units or strangers):

@@ -50,7 +50,8 @@ def _joined_series(series: Array, test: Array) -> Array:
 
 def runs_of_rows(count: int, word: str = "part") -> tuple[list[str], Array]:
     """What stands in for series where a table names none, since neighbours are often of one."""
-    return [f"{word} {n + 1}" for n in range(RUNS)], np.arange(count) * RUNS // count
+    parts = min(RUNS, count)
+    return [f"{word} {n + 1}" for n in range(parts)], np.arange(count) * parts // count
 
 
 def counted_once(table: Table, usable: Array) -> Array:
