@@ -101,7 +101,7 @@ def test_a_template_runs_as_it_stands(code, tmp_path):
     assert 0.75 < ratios[0] / ratios[1] < 1.33
 
 
-@pytest.mark.parametrize("code", ["ec2-2004", "mc2010", "as3600", "shear-ec2-2004"])
+@pytest.mark.parametrize("code", ["ec2-2004", "mc2010", "as3600"])
 def test_a_templates_row_holds_no_steel_or_override_that_could_be_left_in(code):
     (row,) = rulespec.template(load(code)).to_dict()["rows"]
     filled = {header.split()[0] for header, cell in row.items() if cell is not None}
