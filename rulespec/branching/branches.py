@@ -120,7 +120,7 @@ def _branches(code: Code, term: Term) -> Iterator[Branch]:
 
 def _in_words(guard: Term) -> str:
     """A bare name says little, so it gets its description."""
-    about = guard.step.definition.description.partition(";")[0] if guard.step else ""
+    about = guard.step.definition.gist if guard.step else ""
     return to_text(guard.expr) + (f" ({about})" if about else "")
 
 

@@ -69,6 +69,11 @@ class Definition:
         return f"{self.role} {self.name}" if self.role in ("check", "limit") else self.name
 
     @property
+    def gist(self) -> str:
+        """The description without its asides, which follow a semicolon."""
+        return self.description.partition(";")[0]
+
+    @property
     def title(self) -> str:
         return f"{self.role} {self.name}" + (f" ({self.clause})" if self.clause else "")
 

@@ -19,7 +19,7 @@ _IN_WORDS, _MOST_NOTES = 3, 4
 def doubt_of(term: Term, case: str = "") -> Doubt:
     """A condition's description must not read as a fact about the rows."""
     definition = term.step.definition if term.step else term.owner
-    about = definition.description.partition(";")[0]
+    about = definition.gist
     if about and term.type.kind == "truth" and not about.startswith("whether"):
         about = f"whether {about}"
     return definition, ", ".join(filter(None, (about, case)))
