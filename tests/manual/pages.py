@@ -9,7 +9,7 @@ from pathlib import Path
 from unittest import mock
 
 import rulespec
-from manual import tables
+from manual import figures, tables
 from rulespec import cli
 from support import ROOT
 
@@ -47,7 +47,8 @@ def refreshed(page):
 
 def _run(block):
     if name := block["table"]:
-        return f"<!-- generated: {name} -->\n{getattr(tables, name)()}\n<!-- end -->"
+        make = getattr(figures, name, None) or getattr(tables, name)
+        return f"<!-- generated: {name} -->\n{make()}\n<!-- end -->"
     kind, body = block["kind"], block["body"]
     commands = [line.removeprefix("$ ") for line in re.findall(r"(?:.*\\\n)*.+", body)]
     commands = [command for command in commands if command.startswith("rulespec ")]
