@@ -54,18 +54,18 @@ class _Finder:
         code, self.request, self.system = request.code, request, system
         self.roots: Sequence[Term] = [step.body for step in code.checks.values()]
         nodes = [root.node for root in self.roots]
-        self.space = Space(code, code.variables, nodes, fixed=request.values)
+        self.space = Space(code, code.variables, nodes, fixed=request.values, whole_rows=True)
         self.random = np.random.default_rng(0)
 
     def cases(self) -> Cases:
-        first = self.space.draw(_BLOCKS * _BLOCK, _SPREADS[0], 0, _BLOCK)
+        first = self._drawn(_SPREADS[0], 0)
         bare = self._bare(self.space.draw(2 * _BLOCK, _SPREADS[0]))
         pool = self._judged(joined([first, bare]))
         for _ in range(0 if self.request.code.toolkit.own_functions else 3):
             pool = _covering(pool, spares=1)
             pool = _merged(pool, self._judged(joined([bare, self._near_thresholds(pool.samples)])))
         for seed, spread in enumerate(_SPREADS[1:], 1):
-            fresh = self.space.draw(_BLOCKS * _BLOCK, spread, seed, _BLOCK)
+            fresh = self._drawn(spread, seed)
             pool = _covering(pool, spares=1)
             pool = _merged(pool, self._judged(joined([fresh, self._crossed(pool, fresh)])))
         if not pool.takes.any():
@@ -83,6 +83,13 @@ class _Finder:
             for row in range(len(firsts))
         ]
         return Cases(rows, firsts, coverage)
+
+    def _drawn(self, spread: float, seed: int) -> Samples:
+        """A code that refuses most rows is given more, or it would miss its commonest kinds."""
+        samples = self.space.draw(_BLOCKS * _BLOCK, spread, seed, _BLOCK)
+        if count_of(samples) < 2 * _BLOCK:
+            return self.space.draw(8 * _BLOCKS * _BLOCK, spread, seed, _BLOCK)
+        return samples
 
     def _inputs(self, samples: Samples) -> Inputs:
         return self.space.inputs(samples, self.request.basis)
@@ -103,8 +110,8 @@ class _Finder:
         starts = self.random.choice(len(rarity), _BLOCKS, p=rarity / rarity.sum())
         own = picked(known.samples, starts[blocks])
         for name, column in own.items():
-            chance = self.random.random(len(column))
-            is_new = (chance[blocks] if name in self.space.choices else chance) < 0.2
+            chance = self.random.random(max(len(column), _BLOCKS))
+            is_new = (chance[blocks] if name in self.space.choices else chance[: len(column)]) < 0.2
             other = (
                 self.random.choice(fresh[name], _BLOCKS)[blocks]
                 if name in self.space.choices

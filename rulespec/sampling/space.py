@@ -70,7 +70,8 @@ class TooSlowToSample(RulespecError):
 class Space:
     """The inputs that some terms need. Parameters keep their values unless told to vary.
 
-    `fixed` are the values that a run sets for every row.
+    `fixed` are the values that a run sets for every row. With `whole_rows`, the inputs that only a
+    limit needs meet their own limits too, which a search of one term is faster without.
     """
 
     def __init__(
@@ -82,6 +83,7 @@ class Space:
         limits: Sequence[Step] | None = None,
         check_time: Callable[[], None] = lambda: None,
         fixed: Mapping[str, Values] | None = None,
+        whole_rows: bool = False,
     ) -> None:
         self._fixed = fixed or {}
         variables = {name: v for name, v in variables.items() if name not in self._fixed}
@@ -94,15 +96,20 @@ class Space:
             raise TooSlowToSample(
                 f"{code.id} analyses each row at length, and so cannot be tried on made-up rows"
             )
+        limits = input_limits(code) if limits is None else limits
         self._cover(varied, roots)
-        self._limits = [
-            step.body
-            for step in (input_limits(code) if limits is None else limits)
-            if not self.variables.keys().isdisjoint(graph.inputs_below([step.body.node]))
-        ]
+        self._limits = self._on_variables(limits)
         # Some inputs may only be given together with others, which must then be drawn too.
         trial = self._drawn(_TRIALS, _USUAL_SPREAD, 0)
         self._cover(varied, roots + [limit.node for limit in self._broken(trial, "design")])
+        if whole_rows:
+            self._limits = self._on_variables(limits)
+
+    def _on_variables(self, limits: Sequence[Step]) -> list[Term]:
+        below = self.code.graph.inputs_below
+        return [
+            s.body for s in limits if not self.variables.keys().isdisjoint(below([s.body.node]))
+        ]
 
     def _cover(self, variables: Mapping[str, Variable], roots: Sequence[int]) -> None:
         needed = set(self.code.graph.inputs_below(roots))
@@ -248,6 +255,8 @@ class Space:
                 columns[name] = Values(samples[name], samples[name] >= 0, variable.options)
             elif name in self._opaque:
                 columns[name] = Values(self._opaque[name][samples[name]], samples[name] >= 0)
+            elif variable.zero_is_blank:
+                columns[name] = np.where(samples[name] == 0, np.nan, samples[name])
         return made_inputs(self.code, columns, basis)
 
     def evaluate(self, samples: Samples, nodes: Iterable[int], basis: str) -> dict[int, Array]:

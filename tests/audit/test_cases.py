@@ -54,6 +54,20 @@ def test_the_rows_take_every_branch_and_the_rest_are_named(write):
     assert 'where rule_set == "old"' not in str(old.to_dict()["unreached"])
 
 
+def test_a_zero_that_a_table_reads_as_blank_takes_no_branch(write):
+    relief = 'P = { unit = "kN", example = 10, range = [0, 100], zero_is_blank = true }\n'
+    text = STEPS.replace("[parameters.rule_set]", relief + "[parameters.rule_set]").replace(
+        'effect = "F"', 'effect = "(F / 2 if P < 0.001 kN else F - P) if given(P) else F"'
+    )
+    unreached = rulespec.template(write(text), cases=True).to_dict()["unreached"]
+    assert "where P < 0.001 kN" in [entry["branch"] for entry in unreached]
+
+
+def test_a_code_that_refuses_most_rows_still_gets_a_row_for_each_position():
+    rows = rulespec.template("csct", cases=True).to_dict()["rows"]
+    assert {row["position"] for row in rows} >= {"interior", "edge", "corner"}
+
+
 @pytest.mark.parametrize("code", every_file("shear-ec2-2004", "shear-aci318m-19"))
 def test_the_table_reads_back_to_its_own_results(code, tmp_path):
     result = rulespec.template(code, cases=True, units="us" if "aci" in code else "si")
