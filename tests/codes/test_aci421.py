@@ -6,11 +6,9 @@ import shapely
 from pytest import approx
 
 import oracle
+from aci_support import INCH, KIP, KIP_INCH, PSI
 from support import STUDS, one, records
 
-INCH, KIP = 25.4, 4.4482216152605
-PSI = KIP / INCH**2
-KIP_INCH = KIP * INCH / 1000
 PEERS = records("tests/data/aci-wthisj.csv")
 # Our plan from the peer's: whether x and y are swapped, then the signs of the new x and y.
 TURNS = {

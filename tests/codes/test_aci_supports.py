@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 import rulespec
+from aci_support import PSI
 from support import load
 
 INCH_POUND = ["aci318-08", "aci318-14", "aci318-19"]
 METRIC = ["aci318m-14", "aci318m-19"]
-PSI = 4.4482216152605 / 25.4**2
 UNITS = {
     **dict.fromkeys(("cx", "cy", "d", "h", "s0", "sr", "overhang_x", "overhang_y"), "in"),
     **dict.fromkeys(("head_x", "head_y", "head_depth", "footing_x", "footing_y"), "in"),
