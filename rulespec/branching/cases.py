@@ -176,7 +176,11 @@ class _Finder:
 
     def _judged(self, samples: Samples) -> _Pool:
         code, samples = self.request.code, self.space.rounded(self._loaded(samples), 2, self.system)
-        samples = picked(samples, self.space.allows(samples, self.request.basis))
+        for name in (n for n, variable in self.space.variables.items() if variable.zero_is_blank):
+            samples[name] = np.where(samples[name] == 0, np.nan, samples[name])
+        allowed = self.space.allows(samples, self.request.basis)
+        # Where none is allowed one stays, as unsound, so that a wider round can follow.
+        samples = picked(samples, allowed if allowed.any() else slice(1))
         inputs = self._inputs(samples)
         verdicts = Verdicts(code, inputs, find_ratio=False)
         oddness = self.space.oddness(samples) + np.abs(np.log(verdicts.utilisation + 1e-3)).clip(
@@ -188,7 +192,7 @@ class _Finder:
             )
         taken = coverage_of(code, inputs, self.roots).taken
         takes = np.array([*taken.values(), *self._plain_kinds(samples)])
-        is_sound = np.isfinite(oddness)
+        is_sound = np.isfinite(oddness) & allowed.any()
         return _Pool(samples, takes & is_sound, np.where(is_sound, oddness, np.inf))
 
 

@@ -255,8 +255,6 @@ class Space:
                 columns[name] = Values(samples[name], samples[name] >= 0, variable.options)
             elif name in self._opaque:
                 columns[name] = Values(self._opaque[name][samples[name]], samples[name] >= 0)
-            elif variable.zero_is_blank:
-                columns[name] = np.where(samples[name] == 0, np.nan, samples[name])
         return made_inputs(self.code, columns, basis)
 
     def evaluate(self, samples: Samples, nodes: Iterable[int], basis: str) -> dict[int, Array]:

@@ -57,10 +57,18 @@ def test_the_rows_take_every_branch_and_the_rest_are_named(write):
 def test_a_zero_that_a_table_reads_as_blank_takes_no_branch(write):
     relief = 'P = { unit = "kN", example = 10, range = [0, 100], zero_is_blank = true }\n'
     text = STEPS.replace("[parameters.rule_set]", relief + "[parameters.rule_set]").replace(
-        'effect = "F"', 'effect = "(F / 2 if P < 0.001 kN else F - P) if given(P) else F"'
+        'effect = "F"', 'effect = "(F / 2 if P <= 0 kN else F - P) if given(P) else F"'
     )
     unreached = rulespec.template(write(text), cases=True).to_dict()["unreached"]
-    assert "where P < 0.001 kN" in [entry["branch"] for entry in unreached]
+    assert "where P <= 0 kN" in [entry["branch"] for entry in unreached]
+
+
+def test_a_limit_that_no_typical_row_meets(write):
+    limit = '[limits.wide]\nkind = "input"\ndescription = "narrow"\nrequire = "b > {}"\n'
+    rows = rulespec.template(write(STEPS + limit.format("150 mm")), cases=True).to_dict()["rows"]
+    assert min(row["b [mm]"] for row in rows) > 150
+    with pytest.raises(rulespec.RulespecError, match="no row was found"):
+        rulespec.template(write(STEPS + limit.format("2 m")), cases=True)
 
 
 def test_a_code_that_refuses_most_rows_still_gets_a_row_for_each_position():

@@ -110,3 +110,10 @@ def test_an_anomaly_comes_with_a_witness_that_check_confirms(write):
     ).ratio
     assert (result.exit_status, strong > weak) == (0, True)
     assert one(code, fc=41)["ratio"] > one(code, fc=39)["ratio"]
+
+
+def test_a_jump_is_found_beside_a_zero_that_reads_as_blank(write):
+    depth = 't = { unit = "mm", default = 20, range = [0, 100], zero_is_blank = true }'
+    rule = '[rules.k]\nformula = "0.5 if t < 1 mm else 1"'
+    result = rulespec.lint(write(f'domain = "general"\n[inputs]\n{depth}\n{rule}'))
+    assert "from 0.5 to 1; at t = 1 mm" in str(result.to_dict()["findings"])
